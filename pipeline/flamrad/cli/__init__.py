@@ -1,0 +1,54 @@
+"""The command line: one module per command, each with a function of the command's name."""
+
+import importlib
+import io
+import os
+import sys
+from pathlib import Path
+
+import typer
+
+from flamrad.errors import FlamradError
+from flamrad.version import __version__
+
+COMMANDS = (
+    *("reduce", "check", "init", "example", "report", "export"),
+    *("fit", "verify", "diff", "predict", "cloud", "schema"),
+)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"flamrad {__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: bool = typer.Option(False, "--version", callback=_version, help="Print the version."),
+) -> None:
+    """Reduce flame and furnace radiation measurements to intensity, emittance and K."""
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+    )
+    app.callback()(_options)
+    for name in COMMANDS:
+        if Path(__file__).with_name(f"{name}.py").exists():
+            app.command(name)(getattr(importlib.import_module(f"flamrad.cli.{name}"), name))
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. Exit status: 0 done, 1 a run failed or differs, 2 wrong usage."""
+    # The arrays are small, so BLAS threads only compete with worker processes.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows code page has no ε
+    try:
+        build_app()(arguments, prog_name="flamrad")
+    except FlamradError as error:
+        typer.echo(f"error: {error}", err=True)
+        sys.exit(1)

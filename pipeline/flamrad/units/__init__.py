@@ -1,0 +1,1 @@
+"""Units as laboratories write them, checked through pint once, at the boundary."""

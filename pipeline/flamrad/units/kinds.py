@@ -1,0 +1,107 @@
+"""Kinds of quantity, and conversion of numbers and pint quantities to SI."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from flamrad.errors import InputError
+from flamrad.physics.arrays import Array, Real
+from flamrad.units.spelling import parse_unit, registry
+
+Quantity: TypeAlias = Any  # a pint quantity; pint is imported only when one is needed
+
+
+@dataclass(frozen=True)
+class Kind:
+    """What a value measures. `unit` is its SI unit, and `example` a unit to suggest in errors."""
+
+    name: str
+    unit: str
+    example: str
+    difference: bool = False  # 5 degC is then 5 K
+
+
+NUMBER = Kind("a plain number", "", "%")
+LENGTH = Kind("a length", "m", "cm")
+WAVELENGTH = Kind("a wavelength", "m", "um")
+WAVENUMBER = Kind("a wavenumber", "1/m", "cm-1")
+PER_LENGTH = Kind("a reciprocal length", "1/m", "1/m")
+TIME = Kind("a time", "s", "min")
+RATE = Kind("a rate", "1/s", "/ min")
+TEMPERATURE = Kind("a temperature", "K", "degC")
+TEMPERATURE_DIFFERENCE = Kind("a temperature difference", "K", "K", difference=True)
+PRESSURE = Kind("a pressure", "Pa", "atm")
+VELOCITY = Kind("a velocity", "m/s", "m/s")
+VOLTAGE = Kind("a voltage", "V", "mV")
+DENSITY = Kind("a mass per volume", "kg/m^3", "kg/m^3")
+MASS_FLOW = Kind("a mass per time", "kg/s", "g/s")
+VOLUME_FLOW = Kind("a volume per time", "m^3/s", "m^3/s")
+ANGLE = Kind("an angle", "rad", "deg")
+FLUX = Kind("a power per area", "W/m^2", "kW/m^2")
+INTENSITY = Kind("an intensity (per steradian)", "W/m^2/sr", "W/m^2/sr")
+INTENSITY_PER_WAVELENGTH = Kind("a spectral intensity (per steradian)", "W/m^2/sr/m", "W/m^2/sr/um")
+INTENSITY_PER_WAVENUMBER = Kind("a spectral intensity (per steradian)", "W/m^2/sr/m-1", "W/m^2/sr/cm-1")
+
+
+def _factors(unit: Any, kind: Kind) -> tuple[float, float] | None:
+    """Scale and offset to SI, or None for another kind of unit."""
+    import pint
+
+    one, target = registry().Quantity(1.0, unit), registry().Quantity(1.0, parse_unit(kind.unit))
+    try:
+        # pint counts angles and counts as plain numbers; in root units they stay, so a flux is no intensity.
+        if dict(one.to_root_units().unit_items()) != dict(target.to_root_units().unit_items()):
+            return None
+        offset = float(registry().Quantity(0.0, unit).m_as(target.units))
+        step = one - registry().Quantity(0.0, unit)
+        return float(step.m_as(target.units)), 0.0 if kind.difference else offset
+    except (pint.PintError, ArithmeticError):
+        return None
+
+
+@lru_cache(maxsize=512)
+def _text_factors(unit: str, kind: Kind) -> tuple[float, float] | None:
+    return _factors(parse_unit(unit), kind)
+
+
+def measures(unit: str, kind: Kind) -> bool:
+    """Whether the text is a unit of this kind."""
+    try:
+        return _text_factors(unit, kind) is not None
+    except InputError:
+        return False
+
+
+def si_factors(unit: str, kind: Kind) -> tuple[float, float]:
+    """The scale and offset that take numbers in this unit to SI."""
+    factors = _text_factors(unit, kind)
+    if factors is None:
+        fault = f'"{unit}" is the wrong unit' if unit.strip() else "the unit is missing"
+        raise InputError(f'{fault}: this must be {kind.name}, in a unit such as "{kind.example}".')
+    return factors
+
+
+def convert(values: Real, unit: str, kind: Kind) -> Array:
+    """Numbers in a unit written as text, in SI."""
+    scale, offset = si_factors(unit, kind)
+    return np.asarray(np.multiply(values, scale) + offset)
+
+
+def to_si(value: Quantity, kind: Kind, argument: str) -> Array:
+    """The SI magnitude of a public function's argument. Only plain numbers may come without a unit."""
+    needs = f"{argument} must be {kind.name}"
+    if not hasattr(value, "m_as"):
+        if not kind.unit and not isinstance(value, str):
+            return np.asarray(value, dtype=float)
+        raise InputError(f'{needs} as a pint quantity, such as Quantity(1, "{kind.unit}"); got {value!r}.')
+    factors = _factors(registry().Unit(format(value.units, "D")), kind)
+    if factors is None:
+        raise InputError(f"{needs}, convertible to {kind.unit or 'a number'}; got {value.units:D}.")
+    return np.asarray(np.asarray(value.magnitude, dtype=float) * factors[0] + factors[1])
+
+
+def quantity(values: Real, unit: str) -> Quantity:
+    """A pint quantity in the application registry; the unit may be written as in a run file."""
+    return registry().Quantity(np.asarray(values)[()], parse_unit(unit))

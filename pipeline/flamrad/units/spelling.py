@@ -1,0 +1,118 @@
+"""Turn a unit as people write it into a pint unit.
+
+pint's own parser reads `deg C` as degree·coulomb, multiplies `W/m^2 sr` by sr and rejects `cm-1`,
+so the text is split into symbols and powers here and pint sees one symbol at a time.
+"""
+
+import re
+import unicodedata
+from functools import lru_cache
+from typing import Any
+
+from flamrad.errors import InputError
+
+_DEGREES = re.compile(r"(?:°|\bo|\bdeg(?:ree)?s?\.?)[ _]*(celsius|fahrenheit|[CFKR])\b", re.IGNORECASE)
+_SCALES = {"c": "degC", "f": "degF", "k": "K", "r": "degR"}
+_TOKEN = re.compile(
+    r"\s*(?:(?P<symbol>[^\W\d]+|%|1(?![\d.]))|(?P<open>\()|(?P<close>\))|(?P<per>/)|[*·⋅×.])"
+    r"(?:(?:\s*(?:\^|\*\*)\s*)?(?P<power>[-+]?\d)(?!\d)|\s*(?:\^|\*\*)\s*[({](?P<bracketed>[-+]?\d)[)}])?"
+)
+_UNITLESS = {"", "-", "1", "au", "a.u.", "a.u", "arb", "arb.", "arb. u.", "arb. units", "arbitrary", "none"}
+
+# Matched in any letter case: no laboratory means megavolts by MV, or Boltzmann's constant by k.
+_ANY_CASE = {
+    symbol.lower(): symbol
+    for symbol in (
+        *("V", "mV", "uV", "nV", "mA", "uA", "nA", "m", "cm", "mm", "um", "nm", "ft", "s", "ms", "min", "h"),
+        *("K", "degC", "degF", "degR", "W", "kW", "uW", "sr", "g", "kg", "Pa", "kPa", "hPa", "bar", "mbar"),
+        *("atm", "psi", "torr", "mmHg", "ppm", "ppb", "count", "percent"),
+    )
+} | {
+    "%": "percent",
+    "pct": "percent",
+    "u": "um",
+    "micron": "um",
+    "microns": "um",
+    "c": "degC",
+    "celsius": "degC",
+    "f": "degF",
+    "fahrenheit": "degF",
+    "counts": "count",
+    "cts": "count",
+    "adu": "count",
+    "div": "count",
+    "division": "count",
+    "divisions": "count",
+    "vdc": "V",
+    "sec": "s",
+    "hr": "h",
+    "in": "inch",
+    "l": "liter",
+    "ster": "sr",
+    "å": "angstrom",
+    # Heat engineering uses the International Table calorie and Btu; pint's defaults differ slightly.
+    "cal": "cal_it",
+    "kcal": "kilointernational_calorie",
+    "btu": "Btu_it",
+}
+
+
+def registry() -> Any:
+    """pint's application registry: its quantities survive pickling and mix with the user's."""
+    import pint
+
+    return pint.get_application_registry()  # type: ignore[no-untyped-call]
+
+
+def _symbol(symbol: str, text: str) -> Any:
+    import pint
+
+    if symbol == "1":
+        return registry().Unit("")
+    spellings = [_ANY_CASE[symbol.lower()]] if symbol.lower() in _ANY_CASE else [symbol]
+    if len(symbol) > 3:
+        spellings.append(symbol.lower())
+    for spelling in spellings:
+        try:
+            return registry().Unit(registry().get_name(spelling))
+        except (pint.PintError, ValueError):
+            continue
+    raise InputError(f'"{text}" is not a known unit. Write it like "mV", "degC", "cm-1" or "W/m^2/sr/um".')
+
+
+@lru_cache(maxsize=512)
+def parse_unit(text: str) -> Any:
+    """The pint unit. Everything after a slash is a divisor: `W/m2 sr` is W/(m²·sr)."""
+    plain = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).strip()
+    plain = re.sub("[−–‐]", "-", plain).replace("μ", "u")
+    if plain.lower() in _UNITLESS:
+        return registry().Unit("")
+    if re.search(r"\bN(m\^?3|[lL]\b)", plain):
+        raise InputError(f'"{text}" is a normal volume. Write m^3 or L, and give its temperature beside it.')
+    plain = _DEGREES.sub(lambda match: _SCALES[match[1][0].lower()], plain)
+    plain = re.sub(r"(?i)\b(vol|mol)\.?[ -]?%|%[ -]?(vol|mol)\b", "%", plain)
+    plain = re.sub(r"(?i)\bper\b", "/", plain)
+
+    unreadable = InputError(f'cannot read the unit "{text[:60]}". Write it like "m/s" or "W/m^2/sr/um".')
+    if len(plain) > 80:
+        raise unreadable
+    groups: list[list[Any]] = [[registry().Unit(""), 1]]  # product so far, and the sign of what follows
+    at = 0
+    while at < len(plain):
+        token = _TOKEN.match(plain, at)
+        if token is None or (token["close"] and len(groups) == 1):
+            raise unreadable
+        at = token.end()
+        power = token["power"] or token["bracketed"]
+        if token["symbol"] or token["close"]:
+            factor = groups.pop()[0] if token["close"] else _symbol(token["symbol"], text)
+            groups[-1][0] *= factor ** (int(power or 1) * groups[-1][1])
+        elif power and not (token["open"] and power == "1"):
+            raise unreadable
+        elif token["open"]:
+            groups.append([registry().Unit(""), 1])
+        elif token["per"]:
+            groups[-1][1] = -1
+    if len(groups) > 1:
+        raise unreadable
+    return groups[0][0]
