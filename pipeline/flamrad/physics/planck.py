@@ -34,7 +34,7 @@ def fraction_below(wavelength: Real, temperature: Real) -> Array:
     nx = x[..., None] * n
     tail = np.sum(np.exp(-nx) * (((nx + 3) * nx + 6) * nx + 6) / n**4, axis=-1)
     head = x**3 * (1 / 3 - x / 8 + x**2 / 60 - x**4 / 5040 + x**6 / 272160 - x**8 / 13305600)
-    return np.where(x < 0.8, 1 - 15 / np.pi**4 * head, 15 / np.pi**4 * tail)
+    return np.asarray(np.where(x < 0.8, 1 - 15 / np.pi**4 * head, 15 / np.pi**4 * tail))
 
 
 def band_intensity(lower: Real, upper: Real, temperature: Real) -> Array:
