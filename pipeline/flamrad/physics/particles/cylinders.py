@@ -4,6 +4,8 @@ The coefficients are those of Bohren and Huffman, Absorption and Scattering of L
 Particles (1983), section 8.4, and keep their letters. Efficiencies refer to the area 2·r·length.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from flamrad.errors import InputError
@@ -65,7 +67,8 @@ def cylinder_efficiencies(n: float, k: float, x: float, angle: Real) -> Array:
     return np.stack([absorption, extinction, extinction - forward], axis=-1)
 
 
+@lru_cache(maxsize=4096)
 def averaged_cylinder_efficiencies(n: float, k: float, x: float, orientation: Orientation) -> Array:
     """`cylinder_efficiencies`, averaged over the angle."""
-    weights = _WEIGHTS * {"random": np.cos(_ANGLES), "lee-tien": 1.0}[orientation]
+    weights = _WEIGHTS * np.cos(_ANGLES) ** {"random": 1, "lee-tien": 0}[orientation]
     return np.asarray(weights @ cylinder_efficiencies(n, k, x, _ANGLES) / weights.sum())

@@ -13,7 +13,7 @@ def log_normal(median: float, geometric_sd: float) -> tuple[Array, Array]:
     if spread == 0:
         return np.array([median]), np.ones(1)
     # The volume is centred 3·spread deviations above the count.
-    score = np.arange(-5.0, 5.0 + 3 * spread, min(0.5, _STEP / spread))
+    score = np.arange(-5.0, 5.0 + 3 * spread, min(0.5, (_STEP if spread > 2 * _STEP else _STEP / 3) / spread))
     counts = np.exp(-(score**2) / 2)
     return median * np.exp(spread * score), counts / counts.sum()
 
@@ -39,11 +39,15 @@ def thinned(diameters: Array, volumes: Array) -> tuple[Array, Array]:
     Sharing a particle between two classes linearly in 1/d keeps both volume and projected area, so
     the small and the large limit are unchanged.
     """
+    order = np.argsort(diameters)
+    diameters, volumes = diameters[order], volumes[order]
     areas = volumes / diameters
-    matters = (volumes > 1e-6 * volumes.max()) | (areas > 1e-6 * areas.max())
+    matters = (np.cumsum(areas) > 1e-5 * areas.sum()) & (
+        np.cumsum(volumes[::-1])[::-1] > 1e-4 * volumes.sum()
+    )
     diameters, volumes = diameters[matters], volumes[matters] / volumes[matters].sum()
     classes = max(int(np.ptp(np.log(diameters)) / _STEP) + 2, 30)
-    if len(diameters) <= classes or np.ptp(diameters) == 0:
+    if len(diameters) <= classes + 10 or np.ptp(diameters) == 0:
         return diameters, volumes
     inverse = np.geomspace(1 / diameters.max(), 1 / diameters.min(), classes)
     place = np.interp(1 / diameters, inverse, np.arange(classes))

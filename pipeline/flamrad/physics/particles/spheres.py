@@ -8,7 +8,7 @@ from flamrad.errors import import_extra
 from flamrad.physics.arrays import Array
 from flamrad.physics.particles.limits import fresnel_emissivity
 
-_LARGEST_SERIES = 2000.0  # size parameter; the series has that many terms
+_LARGEST_SERIES = 600.0  # size parameter; the series has that many terms
 _OPAQUE = 3.0  # k·x; a ray along the diameter is weakened by exp(−4·k·x)
 
 
@@ -34,6 +34,7 @@ def _asymptote(n: float, k: float, anchor: float) -> Array:
     return np.vstack([limit, np.linalg.solve(np.column_stack([x ** (-2 / 3), 1 / x]), exact - limit)])
 
 
+@lru_cache(maxsize=4096)
 def sphere_efficiencies(n: float, k: float, x: float) -> Array:
     """`mie_efficiencies` at a bounded cost: very large spheres follow its approach to geometric optics."""
     if k >= 2 * _OPAQUE / _LARGEST_SERIES:

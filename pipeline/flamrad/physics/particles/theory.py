@@ -54,7 +54,7 @@ def index_at(wavelength: Real, table: Array, n: Array, k: Array) -> tuple[Array,
 def uncovered_share(table: Array, temperature: Real) -> Array:
     """Share of σT⁴ that lies outside a table's wavelengths, where n and k are only held."""
     if len(table) == 1:
-        return np.zeros_like(temperature, dtype=float)
+        return np.zeros(np.shape(temperature))
     return np.asarray(1 - fraction_below(table[-1], temperature) + fraction_below(table[0], temperature))
 
 
@@ -89,7 +89,7 @@ def _at_node(
 ) -> Array:
     total = np.zeros(3)
     for diameter, share in sizes:
-        x = np.pi * diameter / wavelength
+        x = float(f"{np.pi * diameter / wavelength:.10g}")  # on two lattices, the same x comes up again
         if chains:  # each efficiency times the projected area of a unit volume
             total += share * 4 / (np.pi * diameter) * averaged_cylinder_efficiencies(n, k, x, chains)
         else:
