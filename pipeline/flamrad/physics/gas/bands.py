@@ -1,0 +1,125 @@
+"""Narrow-band parameters on a grid of wavenumbers, and the weights that integrate over it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from flamrad.errors import InputError
+from flamrad.physics.arrays import Array
+from flamrad.physics.particles.soot import soot_absorption
+from flamrad.physics.planck import planck_wavenumber, total_intensity
+
+SPECIES = ("co2", "h2o", "co", "ch4", "ch3oh")
+FUELS = ("ch4", "ch3oh")
+
+# RADCAL's grid, in 1/m, so that spectra compare point for point.
+WAVENUMBER = 100.0 * np.concatenate([range(50, 1100, 5), range(1100, 5000, 25), range(5000, 10000, 50)])
+TEMPERATURE_STEP = 25.0  # K; the solver interpolates linearly, which coarser nodes would not bear
+
+# Four Gauss points in each of these panels (1/m) integrate wall and particles beyond the grid.
+_PANELS = 100.0 * np.array([0, 600, 1500, 3000, 5500, 9000, 16000, 25000, 45000])
+_NEGLIGIBLE = 1e-10  # 1/m; smaller values would turn subnormal, and slow, in single precision
+
+
+@dataclass(frozen=True, eq=False)
+class SpeciesBands:
+    """One gas's parameters, on (temperature, wavenumber).
+
+    `absorption` is the mean coefficient S/d in 1/m of the pure gas at the density of 273 K and 1 atm.
+    `overlap` times the half-width of the lines is the fine-structure parameter a: it is 1/d in m.
+    For the fuels it is a per atmosphere.
+    """
+
+    temperature: Array
+    absorption: Array
+    overlap: Array
+
+    @cached_property
+    def columns(self) -> Array:
+        """The wavenumbers at which the gas absorbs. The solver visits no others."""
+        return np.flatnonzero((self.absorption > _NEGLIGIBLE).any(axis=0))
+
+    @cached_property
+    def runs(self) -> list[tuple[slice, slice]]:
+        """Each unbroken stretch of `columns`: its place in the grid and its place in `packed`."""
+        starts = np.flatnonzero(np.diff(self.columns, prepend=-2) > 1)
+        stops = np.append(starts[1:], self.columns.size)[: starts.size]
+        return [
+            (slice(self.columns[start], self.columns[stop - 1] + 1), slice(start, stop))
+            for start, stop in zip(starts, stops, strict=True)
+        ]
+
+    @cached_property
+    def packed(self) -> Array:
+        """A row of absorption per temperature, then as many of absorption × overlap, over `columns`."""
+        absorption = np.where(self.absorption > _NEGLIGIBLE, self.absorption, 0.0)
+        rows = np.concatenate([absorption, absorption * self.overlap])
+        return np.ascontiguousarray(rows[:, self.columns], dtype=np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class Bands:
+    """The parameters of each gas at rising wavenumbers (1/m). Gases radiate from `lower` to `upper`."""
+
+    wavenumber: Array
+    species: Mapping[str, SpeciesBands]
+    lower: float
+    upper: float
+
+    def between(self, lower: float, upper: float) -> "Bands":
+        """The part between two wavenumbers. Its grid reaches both, to the next point outside if need be."""
+        lower, upper = max(float(lower), self.lower), min(float(upper), self.upper)
+        if not lower < upper:
+            raise InputError(
+                f"the band lies outside the model's {self.lower / 100:g}–{self.upper / 100:g} cm-1, "
+                "or its limits are in the wrong order. Choose other limits."
+            )
+        first = np.searchsorted(self.wavenumber, lower, side="right") - 1
+        kept = slice(first, np.searchsorted(self.wavenumber, upper) + 1)
+        species = {
+            name: replace(gas, absorption=gas.absorption[:, kept], overlap=gas.overlap[:, kept])
+            for name, gas in self.species.items()
+        }
+        return Bands(self.wavenumber[kept], species, lower, upper)
+
+    def gas(self, name: str) -> SpeciesBands:
+        if name not in self.species:
+            raise InputError(f"the band table has no rows for {name}. Add them, or use the built-in bands.")
+        return self.species[name]
+
+    @cached_property
+    def weights(self) -> Array:
+        """Weights that integrate a spectrum, linear between grid points, from `lower` to `upper`."""
+        ends = np.clip(self.wavenumber, self.lower, self.upper)
+        width = np.diff(ends)
+        middle = (ends[:-1] + width / 2 - self.wavenumber[:-1]) / np.diff(self.wavenumber)
+        return np.append(width * (1 - middle), 0.0) + np.insert(width * middle, 0, 0.0)
+
+    @cached_property
+    def whole(self) -> tuple[Array, Array]:
+        """Points and weights for the whole spectrum: the grid, then Gauss points on either side of it."""
+        below, above = np.unique(np.minimum(_PANELS, self.lower)), np.unique(np.maximum(_PANELS, self.upper))
+        start, width = np.r_[below[:-1], above[:-1]][:, None], np.r_[np.diff(below), np.diff(above)][:, None]
+        points, weights = np.polynomial.legendre.leggauss(4)
+        return (
+            np.append(self.wavenumber, start + width * (points + 1) / 2),
+            np.append(self.weights, width * weights / 2),
+        )
+
+    @cached_property
+    def nearest(self) -> Array:
+        """For each point of `whole`, the nearest grid point: particles keep their end values beyond."""
+        return np.minimum(np.searchsorted(self.wavenumber, self.whole[0]), self.wavenumber.size - 1)
+
+    @cached_property
+    def soot(self) -> Array:
+        """Absorption coefficient per volume fraction over `whole`, 1/m."""
+        return soot_absorption(1 / self.whole[0])
+
+    def planck_shares(self, temperature: Array) -> Array:
+        """The share of a blackbody's intensity at each point of `whole`, on a new last axis."""
+        points, weights = self.whole
+        column = temperature[..., None]
+        return np.asarray(weights * planck_wavenumber(points, column) / total_intensity(column))

@@ -1,0 +1,61 @@
+"""Gray equivalents of a path. None depends on the far wall; all refer to `mean_temperature`."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from flamrad.physics.arrays import Array
+from flamrad.physics.gas.bands import SPECIES, Bands
+from flamrad.physics.gas.builtin import builtin_bands
+from flamrad.physics.gas.paths import Paths, along, impossible, mean_temperature
+from flamrad.physics.gas.transfer import Spectrum
+from flamrad.physics.planck import total_intensity
+
+_NODES = np.geomspace(50, 10_000, 531)  # K, 1 % apart
+
+
+def emissivity(paths: Paths, spectrum: Spectrum) -> Array:
+    """The path's own emission over a blackbody's. An opaque, hot near side can take it above 1."""
+    return np.asarray(spectrum.emitted / total_intensity(mean_temperature(paths)))
+
+
+def path_mean_absorption(paths: Paths, spectrum: Spectrum) -> Array:
+    """−ln(1 − ε)/L in 1/m: the coefficient of the uniform gray gas that emits as much. NaN from ε = 1."""
+    found = emissivity(paths, spectrum)
+    return np.asarray(-np.log1p(-np.where(found < 1, found, np.nan)) / along(paths, paths.length))
+
+
+@lru_cache(maxsize=32)
+def _planck_means(bands: Bands, name: str) -> Array:
+    """The Planck mean at `_NODES` of soot, or of a gas as the solver interpolates it."""
+    shares = bands.planck_shares(_NODES)
+    if name == "soot":
+        return np.asarray(np.sum(shares * bands.soot, axis=-1))
+    gas = bands.gas(name)
+    return sum(
+        (shares[:, at] * np.interp(_NODES, gas.temperature, gas.absorption[:, at]) for at in gas.columns),
+        start=np.zeros(_NODES.size),
+    )
+
+
+def planck_mean_absorption(paths: Paths, bands: Bands | None = None) -> Array:
+    """The weak-line coefficient in 1/m, weighted by Planck's law in each segment and by L·T⁴ between them.
+
+    It takes no account of self-absorption: it is the path mean's limit for a thin path.
+    """
+    model, flat = bands or builtin_bands(), paths.rows()
+    temperature = np.asarray(flat.temperature)
+    with np.errstate(all="ignore"):
+        depth = np.zeros(flat.shape)
+        for name in (*SPECIES, "soot"):
+            if np.any(flat.soot if name == "soot" else flat.fractions.get(name, 0.0)):
+                amount = flat.soot * flat.length if name == "soot" else flat.amount(name)
+                depth += amount * np.interp(temperature, _NODES, _planck_means(model, name))
+        for start in range(0, len(depth), 64) if paths.particles is not None else ():
+            rows = slice(start, start + 64)
+            particles = paths.particle_rows(rows).take(model.nearest, axis=-1, mode="clip")
+            mean = np.sum(model.planck_shares(temperature[rows]) * particles, axis=-1)
+            depth[rows] += mean * np.asarray(flat.length)[rows]
+        fourth = np.square(np.square(temperature))
+        found = along(flat, depth * fourth) / along(flat, flat.length * fourth)
+    return np.where(impossible(flat), np.nan, found).reshape(paths.shape[:-1])

@@ -1,0 +1,120 @@
+"""Lines of sight, each a row of uniform segments, and the range in which the model holds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from flamrad.errors import InputError, suggest
+from flamrad.physics.arrays import Array, Real
+from flamrad.physics.gas.bands import SPECIES, Bands
+
+ATMOSPHERE = 101325.0  # Pa
+TEMPERATURE_RANGE = (300.0, 2500.0)
+PRESSURE_RANGE = (0.5 * ATMOSPHERE, 6 * ATMOSPHERE)
+_ROUNDING = 1e-9  # 26.85 degC is in range
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Arrays that broadcast to (..., segment), with the segment nearest the observer first.
+
+    `fractions` holds mole fractions of SPECIES and "o2"; the rest of the gas broadens lines as N2 does.
+    `soot` is a volume fraction. `wall_temperature`, on (...), is that of the black far wall.
+    `particles` is an absorption coefficient in 1/m that broadcasts to (..., segment, wavenumber).
+    A segment of no length changes nothing, so it can pad a shorter path.
+    """
+
+    length: Real
+    temperature: Real
+    pressure: Real
+    fractions: Mapping[str, Real]
+    soot: Real = 0.0
+    wall_temperature: Real = 0.0
+    particles: Array | None = None
+
+    def __post_init__(self) -> None:
+        for name in self.fractions:
+            if name not in (*SPECIES, "o2"):
+                raise InputError(f'there are no band parameters for "{name}". {suggest(name, SPECIES)}')
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """(..., segment)."""
+        values = (self.length, self.temperature, self.pressure, self.soot, *self.fractions.values())
+        wall = (*np.shape(self.wall_temperature), 1)
+        return np.broadcast_shapes(*map(np.shape, values), wall, np.shape(self.particles)[:-1])  # type: ignore[arg-type]
+
+    def rows(self) -> "Paths":
+        """The same without particles, and with each array filled out to (path, segment)."""
+        shape = self.shape
+
+        def filled(values: Real) -> Array:
+            return np.broadcast_to(np.asarray(values, dtype=float), shape).reshape(-1, shape[-1])
+
+        return Paths(
+            filled(self.length),
+            filled(self.temperature),
+            filled(self.pressure),
+            {name: filled(values) for name, values in self.fractions.items()},
+            filled(self.soot),
+            filled(np.expand_dims(self.wall_temperature, -1))[:, 0],
+        )
+
+    def particle_rows(self, rows: slice) -> Array:
+        """The particles of some of `rows()`, on (path, segment, wavenumber or 1). Only these are copied."""
+        leading = (1, *self.shape[:-1])
+        particles = np.atleast_1d(0.0 if self.particles is None else self.particles)
+        whole = np.broadcast_to(particles, (1, *self.shape, particles.shape[-1]))
+        return np.asarray(whole[np.unravel_index(np.arange(*rows.indices(np.prod(leading))), leading)])
+
+    def amount(self, name: str) -> Array:
+        """The length, in m, that a gas in each segment would fill alone at 273 K and 1 atm."""
+        return np.asarray(
+            self.fractions[name] * self.pressure / ATMOSPHERE * self.length * np.divide(273, self.temperature)
+        )
+
+
+def impossible(paths: Paths) -> Array:
+    """Paths with a value that is not finite, a negative one, or a segment at 0 K."""
+    values = (paths.length, paths.temperature, paths.pressure, paths.soot, *paths.fractions.values())
+    sound = np.broadcast_to(np.greater(paths.temperature, 0), paths.shape)
+    for value in (*values, np.expand_dims(paths.wall_temperature, -1)):
+        sound = sound & np.isfinite(value) & np.greater_equal(value, 0)
+    return np.asarray(~sound.all(axis=-1))
+
+
+def _outside(paths: Paths, values: Real, limits: tuple[float, float], counted: Real = 1.0) -> Array:
+    beyond = np.less(values, limits[0] * (1 - _ROUNDING)) | np.greater(values, limits[1] * (1 + _ROUNDING))
+    return np.asarray(np.broadcast_to(beyond & np.greater(paths.length * counted, 0), paths.shape).any(-1))
+
+
+def outside_temperature(paths: Paths, bands: Bands | None = None) -> Array:
+    """Paths with a segment outside 300–2500 K, or outside the temperatures of `bands` for one of its gases."""
+    found = _outside(paths, paths.temperature, TEMPERATURE_RANGE)
+    for name, gas in bands.species.items() if bands else ():
+        limits = (gas.temperature[0], gas.temperature[-1])
+        found = found | _outside(paths, paths.temperature, limits, paths.fractions.get(name, 0.0))
+    return found
+
+
+def outside_pressure(paths: Paths) -> Array:
+    """Paths with a segment outside 0.5–6 atm."""
+    return _outside(paths, paths.pressure, PRESSURE_RANGE)
+
+
+def outside_range(paths: Paths, bands: Bands | None = None) -> Array:
+    """Paths on which the model is unsupported. They are solved with the nearest temperature's parameters."""
+    return np.asarray(outside_temperature(paths, bands) | outside_pressure(paths))
+
+
+def along(paths: Paths, values: Real) -> Array:
+    """Sum over the segments, strictly in order, so that padding cannot change the rounding."""
+    return np.asarray(np.cumsum(np.broadcast_to(values, paths.shape), axis=-1)[..., -1])
+
+
+def mean_temperature(paths: Paths) -> Array:
+    """The fourth root of the mean of T⁴ over the length."""
+    with np.errstate(invalid="ignore"):
+        fourth = along(paths, paths.length * np.square(np.square(paths.temperature)))
+        return np.asarray(np.sqrt(np.sqrt(fourth / along(paths, paths.length))))
