@@ -1,0 +1,169 @@
+"""A column's numbers, with NaN and a warning for each gap or overload."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from flamrad.errors import InputError
+from flamrad.formats.tables import cells as spelling
+from flamrad.formats.tables.clock import elapsed_seconds
+from flamrad.formats.tables.decimals import decimal_mark
+from flamrad.formats.tables.headers import is_unit, same_unit
+from flamrad.formats.tables.model import Column, Table, listed, shown
+from flamrad.physics.arrays import Array
+
+_OVERLOAD = 9e36  # SCPI instruments write ±9.9E+37, and netCDF fills with 9.97E+36
+_CODES = (-999, -999.9, -999.99, -999.25, *(s * c for s in (1, -1) for c in (9999, 9999.9, 99999, 999999)))
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """`unit` is the header's, or the one typed in the cells; for clock times it is "s"."""
+
+    values: Array
+    unit: str | None
+    notes: tuple[str, ...] = ()
+    clock: bool = False
+
+
+def _fault(table: Table, column: Column, row: int, message: str) -> InputError:
+    return InputError(message, table.path, table.place(row, column))
+
+
+def _other_cells(table: Table, column: Column) -> Iterator[str]:
+    for other in table.columns:
+        if other is not column and isinstance(other.content, str):
+            yield from map(str.strip, spelling.plain(other.content[:20_000]).split("\n")[:-1] or other.cells)
+
+
+def _not_a_number(table: Table, column: Column, row: int, cell: str) -> InputError:
+    if cell == column.header or cell == column.name:
+        advice = "The column names come again here, so a second table begins. Keep one table in each file."
+    elif cell.startswith("="):
+        advice = "The formula has no stored result. Open the workbook in a spreadsheet program and save it."
+    elif table.layout.decimal and spelling.is_value(cell):
+        advice = f'It does not fit the decimal mark "{table.layout.decimal}". Correct it, or change decimal.'
+    elif row == 0:
+        advice = (
+            "Correct or empty the cell. If the table starts lower, add header_line to the file's entry: "
+            f"the {table.row_word} of the column names, or 0 for none."
+        )
+    else:
+        advice = "Correct or empty the cell. If a second table begins here, keep one table in each file."
+    return _fault(table, column, row, f"{shown(cell)} is not a number. {advice}")
+
+
+def _strip_units(table: Table, column: Column, cells: list[str], stated: str | None) -> str | None:
+    """Take a unit typed beside the numbers out of `cells`, and return it."""
+    unit = column.unit if column.unit and is_unit(column.unit) else None
+    bare = typed = None
+    for row, cell in enumerate(cells):
+        parts = None if cell[-1:] in "0123456789" and " " not in cell else spelling.split_unit(cell)
+        if parts and is_unit(parts[1]):
+            if unit and not same_unit(unit, parts[1]):
+                raise _fault(
+                    table, column, row, f'{shown(cell)} is not in "{unit}". Use one unit in a column.'
+                )
+            cells[row], unit, typed = parts[0], unit or parts[1], row
+        elif bare is None and spelling.is_value(cell):
+            bare = row
+    if typed is not None and bare is not None and not (unit == column.unit or stated):
+        message = f'this number has no unit, but others are in "{unit}". Put the unit in the header.'
+        raise _fault(table, column, bare, message)
+    return column.unit if typed is None else unit
+
+
+def _clock(table: Table, column: Column, cells: list[str], stated: str | None) -> Numbers:
+    at = table.columns.index(column)
+    before = table.columns[at - 1].cells if at and isinstance(table.columns[at - 1].content, str) else [""]
+    first = next(filter(None, map(spelling.CLOCK.fullmatch, cells)))
+    if not first["date"] and all(re.fullmatch(spelling.DATE, day) for day in set(before)):
+        cells = [c if spelling.is_gap(c) else f"{day} {c}" for day, c in zip(before, cells, strict=True)]
+    fault = partial(_fault, table, column)
+    values, skip = elapsed_seconds(cells, stated or column.unit, table.layout.date_order, fault)
+    if skip is None:
+        return Numbers(values, "s", clock=True)
+    note = f"{table.place(skip, column)}: the clock skips an hour or more. Check for a change to summer time."
+    return Numbers(values, "s", (note,), clock=True)
+
+
+def _floats(text: str, mark: str) -> Array | None:
+    """The fast path: every cell is a number as Python reads it, or empty."""
+    if "_" in text or (mark == "," and "." in text):
+        return None
+    cells = (text.replace(",", ".") if mark == "," else text).split("\n")
+    try:
+        return np.array([cell or "nan" for cell in cells] if "" in cells else cells, dtype=float)
+    except ValueError:
+        return None
+
+
+def _evident_mark(text: str, table: Table) -> str | None:
+    """The decimal mark, where the column holds one kind of mark and its first cells settle it."""
+    marks = [mark for mark in ".," if mark in text]
+    if table.layout.decimal or not marks:
+        return table.layout.decimal or "."
+    head = text[:2000].split("\n")[:-1]
+    return marks[0] if any(list(spelling.certain_marks(c.strip())) == marks for c in head) else None
+
+
+def _parse(table: Table, column: Column, content: str, stated: str | None) -> Numbers:
+    text = spelling.plain(content)
+    mark = _evident_mark(text, table)
+    if mark and (values := _floats(text, mark)) is not None:
+        return Numbers(values, column.unit)
+    cells = [cell.strip() for cell in text.split("\n")]
+    first = next((cell for cell in cells if spelling.is_value(cell)), "")
+    if spelling.CLOCK.fullmatch(first):
+        return _clock(table, column, cells, stated)
+    unit = _strip_units(table, column, cells, stated)
+    doubt = None
+    if mark is None:
+        fault = partial(_fault, table, column)
+        mark, doubt = decimal_mark(cells, _other_cells(table, column), table.layout, fault)
+    values = np.full(len(cells), np.nan)
+    for row, cell in enumerate(cells):
+        if (mark == "." or "." not in cell) and "_" not in cell:
+            try:
+                values[row] = float(cell.replace(mark, "."))
+                continue
+            except ValueError:
+                pass
+        if number := spelling.respell(cell, mark):
+            values[row] = float(number)
+        elif not spelling.is_gap(cell):
+            raise _not_a_number(table, column, row, cell)
+    return Numbers(values, unit, (f"column {shown(column.header)}: {doubt}",) if doubt else ())
+
+
+def _overloads(values: Array, missing: tuple[float, ...]) -> Array:
+    overloads = np.abs(values) >= _OVERLOAD
+    for code in missing:  # a binary file may hold the code in single precision
+        overloads |= (values == code) | (values == float(np.float32(np.clip(code, -1e38, 1e38))))
+    # A row of nines is a code only where it stands far from every reading.
+    nines = np.isin(values, _CODES)
+    if nines.any():
+        readings = values[~(nines | overloads | np.isnan(values))]
+        if readings.size:
+            overloads |= nines & (np.abs(values) > 3 * np.abs(readings).max())
+    return np.asarray(overloads)
+
+
+def column_numbers(table: Table, column: Column, unit: str | None = None) -> Numbers:
+    """The column as floats. `unit` is the one that the user states, which settles mm:ss or hh:mm."""
+    if isinstance(column.content, str):
+        read = _parse(table, column, column.content, unit)
+    else:
+        read = Numbers(np.asarray(column.content, dtype=float), column.unit)
+    overloads = _overloads(read.values, () if read.clock else table.layout.missing)
+    notes = list(read.notes)
+    for rows, what in ((np.isnan(read.values), "no reading"), (overloads, "an overload or error code")):
+        if rows.any():
+            notes.append(
+                f"column {shown(column.header)} has {what} in {np.count_nonzero(rows)} of {len(rows)} rows "
+                f"({listed(table.row_word, table.lines[rows])})."
+            )
+    return Numbers(np.where(overloads, np.nan, read.values), read.unit, tuple(notes), read.clock)

@@ -1,0 +1,112 @@
+"""The bytes of an input file, and its text in whichever encoding it was saved."""
+
+import codecs
+import difflib
+import re
+import stat
+from pathlib import Path
+
+from flamrad.errors import InputError
+
+MAX_BYTES = 200_000_000
+
+_MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# A code page leaves no mark, but the way it spells °C, ℃ or µm gives it away.
+_TELLTALES = (
+    (rb"\x81\x8e|\x81\x8bC|\x83\xcam", "cp932"),
+    (rb"\xa1\xe6|\xa1\xe3C|\xa6\xccm", "gbk"),
+    (rb"\xf8[CF]\b|[(\[]\xe6[mV][)\]]", "cp850"),
+    (rb"\xa1[CF]\b", "mac_roman"),
+)
+
+
+def _missing(path: Path) -> str:
+    """Advice on the first part of the path that does not exist."""
+    try:
+        lost = next(part for part in (path, *path.parents) if part.parent.is_dir())
+        names = sorted(entry.name for entry in lost.parent.iterdir())
+    except (OSError, StopIteration):
+        return "Check the path."
+    for name in names:
+        if name != lost.name and name.casefold() == lost.name.casefold():
+            return f'Did you mean "{name}"? Letter case matters here.'
+    if near := difflib.get_close_matches(lost.name, names, n=1, cutoff=0.7):
+        return f'Did you mean "{near[0]}"?' if near[0] != lost.name else f'"{lost.name}" leads nowhere.'
+    return "Check the name." if lost == path else f'There is no folder "{lost.name}". Check the path.'
+
+
+def read_bytes(path: Path) -> bytes:
+    """The content of a regular file no larger than MAX_BYTES."""
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError("this is a folder. Name a file in it.", path)
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError("this is not a regular file. Save the data to a file and name that.", path)
+        if status.st_size > MAX_BYTES:
+            raise InputError(
+                f"the file holds {status.st_size / 1e6:.0f} MB, over the limit of "
+                f"{MAX_BYTES / 1e6:.0f} MB. Export only the scan or traverse that is needed.",
+                path,
+            )
+        return path.read_bytes()
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(f"there is no such file. {_missing(path)}", path) from None
+    except OSError as error:
+        raise InputError(
+            f"the file cannot be read ({error.strerror or error}). Check its permissions, "
+            "and close any program that has it open.",
+            path,
+        ) from None
+    except ValueError:
+        raise InputError("this is not a valid file name. Write paths with / between folders.", path) from None
+
+
+def _encoding(data: bytes) -> str:
+    head = data[:4096].rstrip(b"\0")
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 and min(even, odd) <= len(head) / 40:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return next((page for sign, page in _TELLTALES if re.search(sign, data[:65536])), "cp1252")
+    return "utf-8"
+
+
+def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
+    """The text, with "\\n" for every line end. A byte-order mark outranks `encoding`."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    name = marked or encoding or _encoding(data)
+    try:
+        text = data.decode(name)
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(name, "replace").count("\n") + 1
+        remedy = "Save it as UTF-8"
+        if not marked:
+            remedy += ', or for a data file name its code page in the entry, as in encoding = "cp1251"'
+        raise InputError(
+            f"this is not {name} text, or it is damaged. {remedy}.", path, f"line {line}"
+        ) from None
+    except (LookupError, ValueError):
+        raise InputError(
+            f'encoding = "{name}" is not a known text encoding. Try "utf-8", "utf-16" or "cp1252".', path
+        ) from None
+    # DOS programs end a file with Ctrl-Z, and loggers pad theirs with zero bytes.
+    text = text.rstrip("\0\x1a").replace("\ufeff", "")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(
+            "this is not a text file, or it is damaged: it holds zero bytes. Export it again as text.",
+            path,
+            f"line {line}",
+        )
+    return text
