@@ -84,6 +84,17 @@ class Bands:
         }
         return Bands(self.wavenumber[kept], species, lower, upper)
 
+    def falls_short(self, lower: float, upper: float) -> bool:
+        """Whether finite limits reach past the grid by more than its step: 10,000 1/cm does not."""
+        below, above = np.diff(self.wavenumber)[[0, -1]] * (1 + 1e-9)
+        return bool(0 < lower < self.lower - below or self.upper + above < upper < np.inf)
+
+    @cached_property
+    def inside(self) -> slice:
+        """The grid points from `lower` to `upper`; or, in a band too narrow to hold one, those around it."""
+        first, stop = np.searchsorted(self.wavenumber, [self.lower * (1 - 1e-12), self.upper * (1 + 1e-12)])
+        return slice(first, stop) if stop > first else slice(None)
+
     def gas(self, name: str) -> SpeciesBands:
         if name not in self.species:
             raise InputError(f"the band table has no rows for {name}. Add them, or use the built-in bands.")
@@ -95,7 +106,7 @@ class Bands:
         ends = np.clip(self.wavenumber, self.lower, self.upper)
         width = np.diff(ends)
         middle = (ends[:-1] + width / 2 - self.wavenumber[:-1]) / np.diff(self.wavenumber)
-        return np.append(width * (1 - middle), 0.0) + np.insert(width * middle, 0, 0.0)
+        return np.asarray(np.append(width * (1 - middle), 0.0) + np.insert(width * middle, 0, 0.0))
 
     @cached_property
     def whole(self) -> tuple[Array, Array]:

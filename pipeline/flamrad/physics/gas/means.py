@@ -12,17 +12,22 @@ from flamrad.physics.gas.transfer import Spectrum
 from flamrad.physics.planck import total_intensity
 
 _NODES = np.geomspace(50, 10_000, 531)  # K, 1 % apart
+_OPAQUE = 1e-3  # emissivities this near 1 cannot be told from it
 
 
 def emissivity(paths: Paths, spectrum: Spectrum) -> Array:
-    """The path's own emission over a blackbody's. An opaque, hot near side can take it above 1."""
-    return np.asarray(spectrum.emitted / total_intensity(mean_temperature(paths)))
+    """The path's own emission over a blackbody's.
+
+    NaN where that exceeds 1, as it can for a flame behind metres of cold air: no gray gas emits so much.
+    """
+    ratio = spectrum.emitted / total_intensity(mean_temperature(paths))
+    return np.where(ratio <= 1 + _OPAQUE, np.minimum(ratio, 1), np.nan)
 
 
 def path_mean_absorption(paths: Paths, spectrum: Spectrum) -> Array:
-    """−ln(1 − ε)/L in 1/m: the coefficient of the uniform gray gas that emits as much. NaN from ε = 1."""
+    """−ln(1 − ε)/L in 1/m: the coefficient of the uniform gray gas that emits as much. NaN if opaque."""
     found = emissivity(paths, spectrum)
-    return np.asarray(-np.log1p(-np.where(found < 1, found, np.nan)) / along(paths, paths.length))
+    return np.asarray(-np.log1p(-np.where(found < 1 - _OPAQUE, found, np.nan)) / along(paths, paths.length))
 
 
 @lru_cache(maxsize=32)
@@ -43,7 +48,8 @@ def planck_mean_absorption(paths: Paths, bands: Bands | None = None) -> Array:
 
     It takes no account of self-absorption: it is the path mean's limit for a thin path.
     """
-    model, flat = bands or builtin_bands(), paths.rows()
+    model, stack = bands or builtin_bands(), paths.stacked()
+    flat = paths.unstack(stack)
     temperature = np.asarray(flat.temperature)
     with np.errstate(all="ignore"):
         depth = np.zeros(flat.shape)
@@ -58,4 +64,4 @@ def planck_mean_absorption(paths: Paths, bands: Bands | None = None) -> Array:
             depth[rows] += mean * np.asarray(flat.length)[rows]
         fourth = np.square(np.square(temperature))
         found = along(flat, depth * fourth) / along(flat, flat.length * fourth)
-    return np.where(impossible(flat), np.nan, found).reshape(paths.shape[:-1])
+    return np.where(impossible(stack), np.nan, found).reshape(paths.shape[:-1])

@@ -112,7 +112,7 @@ def co2_fundamental(wavenumber: Array, temperature: Array) -> tuple[Array, Array
     x13, x23, x33 = -19.37, -12.53, -12.63
 
     def origin(bend: Array, asymmetric: Array) -> Array:
-        return _CO2_ASYMMETRIC + (x13 / 2 + x23) * (1 + bend / 2) + 2 * x33 * (asymmetric + 1)
+        return np.asarray(_CO2_ASYMMETRIC + (x13 / 2 + x23) * (1 + bend / 2) + 2 * x33 * (asymmetric + 1))
 
     return _parameters(*_co2_sums(wavenumber, temperature, 2700, _CO2_ASYMMETRIC, origin))
 
@@ -121,10 +121,10 @@ def co2_combination(wavenumber: Array, temperature: Array) -> tuple[Array, Array
     """The pair at 2.7 µm, whose hot bands' origins are Malkmus's empirical ones."""
 
     def lower(bend: Array, asymmetric: Array) -> Array:
-        return np.where(bend == 0, 3613, 3598 - 18 * bend) - 47 * asymmetric
+        return np.asarray(np.where(bend == 0, 3613, 3598 - 18 * bend) - 47 * asymmetric)
 
     def upper(bend: Array, asymmetric: Array) -> Array:
-        return np.where(bend == 0, 3715, 3728 - 5 * bend) - 47 * asymmetric
+        return np.asarray(np.where(bend == 0, 3715, 3728 - 5 * bend) - 47 * asymmetric)
 
     first = _co2_sums(wavenumber, temperature, 28.5, 2 * _CO2_BEND + _CO2_ASYMMETRIC, lower)
     second = _co2_sums(wavenumber, temperature, 42.3, _CO2_STRETCH + _CO2_ASYMMETRIC, upper)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -37,34 +38,36 @@ class Paths:
         for name in self.fractions:
             if name not in (*SPECIES, "o2"):
                 raise InputError(f'there are no band parameters for "{name}". {suggest(name, SPECIES)}')
+        if self.particles is not None:
+            object.__setattr__(self, "particles", np.atleast_1d(self.particles))
 
-    @property
+    @cached_property
     def shape(self) -> tuple[int, ...]:
         """(..., segment)."""
-        values = (self.length, self.temperature, self.pressure, self.soot, *self.fractions.values())
-        wall = (*np.shape(self.wall_temperature), 1)
-        return np.broadcast_shapes(*map(np.shape, values), wall, np.shape(self.particles)[:-1])  # type: ignore[arg-type]
+        return np.broadcast(*self._values(), 0.0 if self.particles is None else self.particles[..., 0]).shape
 
-    def rows(self) -> "Paths":
-        """The same without particles, and with each array filled out to (path, segment)."""
-        shape = self.shape
+    def _values(self) -> tuple[Real, ...]:
+        wall = np.asarray(self.wall_temperature)[..., None]
+        return self.length, self.temperature, self.pressure, self.soot, wall, *self.fractions.values()
 
-        def filled(values: Real) -> Array:
-            return np.broadcast_to(np.asarray(values, dtype=float), shape).reshape(-1, shape[-1])
+    def stacked(self) -> Array:
+        """All but the particles, filled out to (quantity, path, segment)."""
+        values = self._values()
+        stack = np.empty((len(values), *self.shape))
+        for layer, value in zip(stack, values, strict=True):
+            layer[...] = value
+        return stack.reshape(len(values), -1, self.shape[-1])
 
-        return Paths(
-            filled(self.length),
-            filled(self.temperature),
-            filled(self.pressure),
-            {name: filled(values) for name, values in self.fractions.items()},
-            filled(self.soot),
-            filled(np.expand_dims(self.wall_temperature, -1))[:, 0],
-        )
+    def unstack(self, stack: Array) -> "Paths":
+        """Paths on (path, segment) from `stacked()`, or from some of its paths."""
+        length, temperature, pressure, soot, wall, *fractions = stack
+        gases = dict(zip(self.fractions, fractions, strict=True))
+        return Paths(length, temperature, pressure, gases, soot, wall[:, 0])
 
     def particle_rows(self, rows: slice) -> Array:
-        """The particles of some of `rows()`, on (path, segment, wavenumber or 1). Only these are copied."""
+        """The particles of some stacked paths, on (path, segment, wavenumber or 1). Only these are copied."""
         leading = (1, *self.shape[:-1])
-        particles = np.atleast_1d(0.0 if self.particles is None else self.particles)
+        particles = np.zeros(1) if self.particles is None else self.particles
         whole = np.broadcast_to(particles, (1, *self.shape, particles.shape[-1]))
         return np.asarray(whole[np.unravel_index(np.arange(*rows.indices(np.prod(leading))), leading)])
 
@@ -75,13 +78,9 @@ class Paths:
         )
 
 
-def impossible(paths: Paths) -> Array:
-    """Paths with a value that is not finite, a negative one, or a segment at 0 K."""
-    values = (paths.length, paths.temperature, paths.pressure, paths.soot, *paths.fractions.values())
-    sound = np.broadcast_to(np.greater(paths.temperature, 0), paths.shape)
-    for value in (*values, np.expand_dims(paths.wall_temperature, -1)):
-        sound = sound & np.isfinite(value) & np.greater_equal(value, 0)
-    return np.asarray(~sound.all(axis=-1))
+def impossible(stack: Array) -> Array:
+    """Which of the stacked paths have a value that is not finite, a negative one, or a segment at 0 K."""
+    return np.asarray(~(((stack >= 0) & (stack < np.inf)).all(axis=(0, 2)) & stack[1].all(axis=-1)))
 
 
 def _outside(paths: Paths, values: Real, limits: tuple[float, float], counted: Real = 1.0) -> Array:
@@ -90,7 +89,7 @@ def _outside(paths: Paths, values: Real, limits: tuple[float, float], counted: R
 
 
 def outside_temperature(paths: Paths, bands: Bands | None = None) -> Array:
-    """Paths with a segment outside 300–2500 K, or outside the temperatures of `bands` for one of its gases."""
+    """Paths with a segment outside 300–2500 K, or outside what `bands` has for one of its gases."""
     found = _outside(paths, paths.temperature, TEMPERATURE_RANGE)
     for name, gas in bands.species.items() if bands else ():
         limits = (gas.temperature[0], gas.temperature[-1])

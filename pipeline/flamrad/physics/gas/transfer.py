@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from flamrad.physics.arrays import Array, Real
-from flamrad.physics.gas.bands import SPECIES, Bands
+from flamrad.physics.gas.bands import SPECIES, Bands, SpeciesBands
 from flamrad.physics.gas.builtin import builtin_bands
 from flamrad.physics.gas.growth import CURVES, broadening
 from flamrad.physics.gas.paths import Paths, impossible
@@ -55,18 +55,29 @@ def _accumulate(terms: Array, carried: Array) -> None:
         carried = term
 
 
-def _gas_depths(paths: Paths, name: str, bands: Bands, tiles: list[slice], scratch: Array) -> Iterator[Array]:
+def _bracket(temperature: Array, nodes: Array) -> tuple[Array, Array]:
+    """For each temperature: its two rows of `packed`, and the shares of those rows and of the next."""
+    place = np.interp(temperature, nodes, np.arange(nodes.size))
+    below = np.fmin(place, nodes.size - 2).astype(np.intp)
+    share = (place - below).astype(np.float32)[:, None, :, None]
+    return below[:, None] + np.array([[0], [nodes.size]]), np.array([1 - share, share])
+
+
+def _gas_depths(
+    paths: Paths,
+    name: str,
+    gas: SpeciesBands,
+    bracket: tuple[Array, Array],
+    tiles: list[slice],
+    scratch: Array,
+) -> Iterator[Array]:
     """One gas's optical depth from the observer through each segment of each tile, over its own columns."""
-    gas = bands.gas(name)
-    nodes = gas.temperature
-    temperature = np.clip(np.transpose(paths.temperature), nodes[0], nodes[-1])
-    below = np.minimum(np.searchsorted(nodes, temperature, side="right") - 1, nodes.size - 2)
-    share = ((temperature - nodes[below]) / (nodes[below + 1] - nodes[below]))[:, None]
+    row, shares = bracket
     amount = paths.amount(name).T
     # Axis 1 holds the two Curtis–Godson sums, which then take one call between them.
-    factors = np.stack([amount, 4 * broadening(paths, name).T * amount], axis=1)
-    row = np.stack([below, below + nodes.size], axis=1)
-    cooler, hotter = ((factors * part).astype(np.float32)[..., None] for part in (1 - share, share))
+    factors = np.empty((*row.shape, 1), np.float32)
+    factors[:, 0, :, 0], factors[:, 1, :, 0] = amount, 4 * broadening(paths, name).T * amount
+    cooler, hotter = factors * shares
 
     sums = np.zeros((2, amount.shape[1], gas.columns.size), np.float32)
     sums[1] = 1e-30  # so that no gas gives no depth, and not 0/0
@@ -91,13 +102,19 @@ def _gas_depths(paths: Paths, name: str, bands: Bands, tiles: list[slice], scrat
 
 def _march(paths: Paths, particles: Array | None, bands: Bands) -> tuple[Array, Array]:
     """Own emission and transmittance over `bands.whole`, for a few paths on (path, segment)."""
-    count, segments = paths.shape
+    count, segments = np.shape(paths.length)
     wavenumber = bands.whole[0]
     step = min(max(_TILE // (count * wavenumber.size), 1), segments)
     tiles = [slice(start, start + step) for start in range(0, segments, step)]
     scratch = np.empty((2, 2 * step * count * wavenumber.size), np.float32)
-    present = [name for name in SPECIES if np.any(paths.fractions.get(name, 0.0))]
-    gases = [(bands.gas(name).runs, _gas_depths(paths, name, bands, tiles, scratch)) for name in present]
+    gases, nodes = [], None
+    for name in SPECIES:
+        if np.count_nonzero(paths.fractions.get(name, 0.0)):
+            gas = bands.gas(name)
+            if gas.temperature is not nodes:
+                nodes = gas.temperature
+                bracket = _bracket(np.transpose(paths.temperature), nodes)
+            gases.append((gas.runs, _gas_depths(paths, name, gas, bracket, tiles, scratch)))
 
     soot, by_soot = _by_segment(np.cumsum(paths.soot * paths.length, axis=1)), -bands.soot.astype(np.float32)
     sooty = soot.any()
@@ -133,36 +150,29 @@ def _march(paths: Paths, particles: Array | None, bands: Bands) -> tuple[Array, 
     return emission * (C1L * wavenumber**3), np.exp(log_tau[-1])
 
 
-def _some(paths: Paths, rows: slice) -> Paths:
-    def part(values: Real) -> Array:
-        return np.asarray(values)[rows]
-
-    fractions = {name: part(values) for name, values in paths.fractions.items()}
-    gas = part(paths.length), part(paths.temperature), part(paths.pressure), fractions
-    return Paths(*gas, part(paths.soot), part(paths.wall_temperature))
-
-
 def solve(paths: Paths, bands: Bands | None = None, *, threads: int = 1) -> Spectrum:
     """The spectrum of each path. One with a NaN, a negative value or a segment at 0 K gives NaN."""
     model = bands or builtin_bands()
-    flat, leading = paths.rows(), paths.shape[:-1]
-    count, size = flat.shape[0], model.wavenumber.size
+    stack, leading = paths.stacked(), paths.shape[:-1]
+    count, size = stack.shape[1], model.wavenumber.size
     points, weights = model.whole
     spectra, totals = np.empty((2, count, size)), np.empty((3, count))
-    columns = 1 if paths.particles is None else np.atleast_1d(paths.particles).shape[-1]
+    columns = 1 if paths.particles is None else paths.particles.shape[-1]
     if columns not in (1, size):
         raise ValueError(f"particles needs a last axis of 1 or {size} wavenumbers, not {columns}")
 
     def fill(rows: slice) -> None:
-        some, particles = _some(flat, rows), None
+        some, particles = paths.unstack(stack[:, rows]), None
         if paths.particles is not None:
             particles = paths.particle_rows(rows).astype(np.float32).swapaxes(0, 1)
             particles = particles.take(model.nearest, axis=-1) if columns > 1 else particles
         with np.errstate(all="ignore"):  # cold segments overflow Planck's exponent, harmlessly
             np.setbufsize(64)  # else NumPy copies rows to lengthen its loops; errstate restores it
             emission, transmittance = _march(some, particles, model)
-            walls, wall_of = np.unique(some.wall_temperature, return_inverse=True)
-            wall = planck_wavenumber(points, walls[:, None])[wall_of] * transmittance
+            walls = np.asarray(some.wall_temperature)[:, None]
+            wall = (
+                planck_wavenumber(points, walls[:1] if (walls == walls[0]).all() else walls) * transmittance
+            )
             spectra[0, rows], spectra[1, rows] = (emission + wall)[:, :size], transmittance[:, :size]
             totals[0, rows] = np.sum(spectra[0, rows] * model.weights, axis=-1)
             totals[1:, rows] = np.sum(emission * weights, axis=-1), np.sum(wall * weights, axis=-1)
@@ -175,7 +185,7 @@ def solve(paths: Paths, bands: Bands | None = None, *, threads: int = 1) -> Spec
     else:
         for block in blocks:
             fill(block)
-    unsound = impossible(flat)
+    unsound = impossible(stack)
     spectra[:, unsound] = totals[:, unsound] = np.nan
     return Spectrum(
         model.wavenumber,

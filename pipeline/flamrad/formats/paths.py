@@ -1,0 +1,124 @@
+"""Lines of sight from a file: a table with a row per segment, or a RADCAL.IN."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from flamrad.errors import InputError, Problems
+from flamrad.formats.path_rows import LONGEST_NAME, Rows, read_rows
+from flamrad.formats.radcal import RadcalCase, is_radcal, read_radcal
+from flamrad.formats.tables.model import listed, shown
+from flamrad.formats.text import read_bytes
+from flamrad.physics.arrays import Array
+from flamrad.physics.gas import ATMOSPHERE, SPECIES, Paths
+from flamrad.physics.gas.limits import faults
+
+_BATCH = 528  # paths
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Consecutive paths, named in UTF-8. A group is the places and paths with one number of segments."""
+
+    names: Array
+    groups: list[tuple[Array, Paths]]
+
+
+def _starts(rows: Rows) -> Array:
+    return np.flatnonzero(np.concatenate([[True], rows.names[1:] != rows.names[:-1]]))
+
+
+def _check(rows: Rows, starts: Array, file: Path) -> None:
+    problems = Problems()
+
+    def report(broken: Array, message: str, among: Array | slice = slice(None)) -> None:
+        if broken.any():
+            problems.add(message, file, listed("line", rows.lines[among][broken]))
+
+    name_lengths = np.array([len(name) for name in rows.names[starts]])
+    report(name_lengths == 0, "the path has no name. Repeat the name in each of its rows.", starts)
+    report(name_lengths > LONGEST_NAME, f"the name is over {LONGEST_NAME} characters. Shorten it.", starts)
+    for role, values in rows.values.items():
+        report(
+            np.isnan(values), f"{role} is missing. Fill each cell, with 0 for a gas or wall that is absent."
+        )
+    problems.raise_any()
+
+    for name, broken, remedy in faults({role: v for role, v in rows.values.items() if role != "segment"}):
+        report(broken, f"{name} {remedy}" if name else remedy)
+    empty = ~np.logical_or.reduceat(rows.values["length"] != 0, starts)
+    report(empty, "the path has no length. Give it one, or remove it.", starts)
+    later = np.delete(np.arange(rows.lines.size), starts)
+    if (wall := rows.values.get("wall_temperature")) is not None:
+        message = "wall_temperature changes within a path. Give the same value in each of its rows."
+        report(wall[later] != wall[later - 1], message, later)
+    if (segment := rows.values.get("segment")) is not None:
+        message = "the segments are out of order. Sort each path's rows, nearest the observer first."
+        report(segment[later] <= segment[later - 1], message, later)
+    problems.raise_any()
+
+
+def _paths(rows: Rows, at: Array) -> Paths:
+    values = {role: column[at] for role, column in rows.values.items()}
+    return Paths(
+        values["length"],
+        values["temperature"],
+        values.get("pressure", ATMOSPHERE),
+        {name: values[name] for name in (*SPECIES, "o2") if name in values},
+        values.get("soot", 0.0),
+        values["wall_temperature"][:, 0] if "wall_temperature" in values else 0.0,
+    )
+
+
+def _batches(rows: Rows, file: Path) -> Iterator[Batch]:
+    """From rows that hold whole paths."""
+    starts = _starts(rows)
+    _check(rows, starts, file)
+    counts = np.diff(starts, append=rows.lines.size)
+    for at in range(0, starts.size, _BATCH):
+        first, count = starts[at : at + _BATCH], counts[at : at + _BATCH]
+        places = {segments: np.flatnonzero(count == segments) for segments in set(count.tolist())}
+        groups = [(some, _paths(rows, first[some, None] + np.arange(n))) for n, some in places.items()]
+        yield Batch(np.array([name.encode() for name in rows.names[first]]), groups)
+
+
+def _table(file: Path, notes: list[str]) -> Iterator[Batch]:
+    unfinished = None
+    for piece in read_rows(file, notes):
+        rows = piece if unfinished is None else unfinished + piece
+        if last := _starts(rows)[-1]:
+            yield from _batches(rows[:last], file)
+        unfinished = rows[last:]
+    if unfinished is None:
+        raise InputError("the table has no rows. Add one for each segment.", file)
+    yield from _batches(unfinished, file)
+
+
+def check_distinct(names: Array, file: Path) -> Array:
+    """The names of all the batches, once it is known that none comes twice."""
+    ordered = np.sort(names)
+    if (twice := ordered[1:][ordered[1:] == ordered[:-1]]).size:
+        raise InputError(
+            f"the rows of path {shown(twice[0].decode())} are not together. Put them one after the other, "
+            "nearest the observer first, or give different paths different names.",
+            file,
+        )
+    return names
+
+
+def read_paths(file: Path, notes: list[str]) -> RadcalCase | Iterator[Batch]:
+    """The file's content tells which it is. Warnings are added to `notes` as a table is read."""
+    try:
+        if not file.is_file():
+            raise FileNotFoundError
+        with file.open("rb") as opened:
+            head = opened.read(100_000)
+    except (OSError, ValueError):
+        head = read_bytes(file)  # which says what is wrong
+    # Without its zero bytes, UTF-16 can be searched like any other text. A workbook is a zip archive.
+    text = "" if head.startswith(b"PK\x03\x04") else head.replace(b"\0", b"").decode("latin-1")
+    if file.suffix.lower() == ".in" or is_radcal(text.replace("\r", "\n")):
+        return read_radcal(file)
+    return _table(file, notes)

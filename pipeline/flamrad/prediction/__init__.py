@@ -1,0 +1,1 @@
+"""The job behind `flamrad predict`: read paths, solve them and write their spectra, a batch at a time."""
