@@ -52,6 +52,14 @@ def sphere_emissivity(tau: Real) -> Array:
     return np.asarray(4 / 3 * escape_share(tau) * tau)
 
 
+def total_sphere_emissivity(absorption: means.Spectrum, temperature: Real, radius: Real) -> Array:
+    """ε_eff of a cloud that is not gray."""
+    reach = np.asarray(radius)[..., None]
+    return means.planck_mean(
+        lambda wavelength: sphere_emissivity(absorption(wavelength) * reach), temperature
+    )
+
+
 def published_cooling(
     tau: Real, temperature: Real, wall_temperature: Real, emissivity: Real = 1.0, wall_emissivity: Real = 1.0
 ) -> Positions:

@@ -12,7 +12,7 @@ import numpy as np
 from flamrad.physics.arrays import Array, Real
 from flamrad.physics.particles import means
 from flamrad.physics.particles.cylinders import averaged_cylinder_efficiencies
-from flamrad.physics.particles.limits import Orientation
+from flamrad.physics.particles.limits import Orientation, small_sphere_constant
 from flamrad.physics.particles.sizes import log_normal, thinned
 from flamrad.physics.particles.soot import SOOT_RANGE, soot_index
 from flamrad.physics.particles.spheres import sphere_efficiencies
@@ -72,15 +72,22 @@ class Particles:
     def nodes(self) -> Array:
         """Wavelengths at which the series are summed: a fixed lattice, denser where n or k changes fast."""
         if len(self.wavelength) == 1:
-            return _LATTICE
-        fine = np.union1d(self.wavelength, np.geomspace(self.wavelength[0], self.wavelength[-1], 2000))
+            return np.asarray(_LATTICE)
+        nodes = np.union1d(_LATTICE, self.wavelength[[0, -1]])
+        fine = np.union1d(nodes, np.geomspace(self.wavelength[0], self.wavelength[-1], 2000))
+        fine = np.union1d(fine, self.wavelength)
         n, k = index_at(fine, self.wavelength, self.n, self.k)
-        change = np.maximum(np.abs(np.diff(n)) / 0.05, np.abs(np.diff(np.log(k + 1e-6))) / 0.2)
-        steps = np.cumsum(np.insert(change, 0, 0.0))
-        steps *= min(1.0, _MOST_EXTRA_NODES / max(steps[-1], 1.0))
-        extra = fine[np.unique(np.floor(steps), return_index=True)[1]]
-        corners = self.wavelength if len(self.wavelength) <= 50 else self.wavelength[[0, -1]]
-        return np.unique(np.concatenate([_LATTICE, extra, corners]))
+        # Add the wavelength that straight lines between the nodes miss most, until none is 1 % off.
+        curves, at = np.log([n, k + 1e-7, small_sphere_constant(n, k + 1e-7)]), np.log(fine)
+        chosen = np.isin(fine, nodes)
+        for _ in range(_MOST_EXTRA_NODES):
+            miss = np.max(
+                [np.abs(np.interp(at, at[chosen], curve[chosen]) - curve) for curve in curves], axis=0
+            )
+            if miss.max() < 0.01:
+                break
+            chosen[miss.argmax()] = True
+        return np.asarray(fine[chosen])
 
 
 @lru_cache(maxsize=8192)

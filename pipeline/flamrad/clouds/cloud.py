@@ -1,0 +1,225 @@
+"""A uniform cloud of particles in a clear gas."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Self
+
+import numpy as np
+
+from flamrad.clouds.arguments import fraction, known_orientation, not_negative, positive, single
+from flamrad.clouds.haugen_mitchell import Cooling
+from flamrad.clouds.particles import OpticalConstants, Sizes
+from flamrad.errors import RangeWarning
+from flamrad.physics.arrays import Array
+from flamrad.physics.particles import coal, cooling, limits, means, theory
+from flamrad.units.kinds import LENGTH, NUMBER, PER_LENGTH, TEMPERATURE, WAVELENGTH, Quantity, quantity
+
+_CROWDED = 0.15  # volume fraction at which centres are about three radii apart
+_MOST_UNCOVERED = 0.05  # share of σT⁴ beyond a table of optical constants
+
+
+@dataclass(frozen=True, eq=False)
+class _Part:
+    """One kind of particle. `per_volume` gives the absorption, extinction and transport coefficient."""
+
+    volume_fraction: float
+    per_volume: Callable[[Array], Array]
+    table: Array | None
+
+
+def _absorbing_only(absorption: means.Spectrum, wavelength: Array) -> Array:
+    return np.broadcast_to(absorption(wavelength), (3, *np.shape(wavelength)))
+
+
+def _power_law(constant: float, power: int, wavelength: Array) -> Array:
+    return np.asarray(constant / wavelength**power)
+
+
+def _small(constant: Callable[[Array, Array], Array], optics: OpticalConstants, wavelength: Array) -> Array:
+    return np.asarray(constant(*theory.index_at(wavelength, *optics._table)) / wavelength)
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, RangeWarning, stacklevel=4)
+
+
+class Cloud:
+    """A uniform cloud. Make one with a class method, and mix two with `+`.
+
+    Emissivity and cooling count absorption only; they warn where scattering would change them.
+    """
+
+    def __init__(self, parts: Sequence[_Part]) -> None:
+        self._parts = tuple(parts)
+
+    @classmethod
+    def _of(
+        cls,
+        volume_fraction: Quantity,
+        per_volume: Callable[[Array], Array],
+        optics: OpticalConstants | None = None,
+    ) -> Self:
+        amount = single(fraction(volume_fraction, "volume_fraction"), "volume_fraction")
+        if amount > _CROWDED:
+            _warn(f"at a volume fraction of {amount:g} the particles are too close to act one by one.")
+        return cls([_Part(amount, per_volume, optics._table[0] if optics else None)])
+
+    @classmethod
+    def spheres(cls, optics: OpticalConstants, sizes: Sizes, volume_fraction: Quantity) -> Self:
+        """Mie spheres (Lee and Tien, Eq. 2). Needs the `mie` extra."""
+        particles = theory.Particles(sizes._diameters, sizes._counts, *optics._table)
+        return cls._of(volume_fraction, partial(theory.coefficients_per_volume, particles), optics)
+
+    @classmethod
+    def chains(
+        cls, optics: OpticalConstants, sizes: Sizes, volume_fraction: Quantity, orientation: str = "random"
+    ) -> Self:
+        """Long chains of equal length, as infinite cylinders (their Eq. 16).
+
+        `orientation` is "random", or "lee-tien" for their Eq. 13, which averages evenly over the angle.
+        """
+        particles = theory.Particles(sizes._diameters, sizes._counts, *optics._table)
+        per_volume = partial(theory.coefficients_per_volume, particles, chains=known_orientation(orientation))
+        return cls._of(volume_fraction, per_volume, optics)
+
+    @classmethod
+    def small_spheres(cls, optics: OpticalConstants, volume_fraction: Quantity) -> Self:
+        """Spheres much smaller than the wavelength (their Eq. 8)."""
+        absorption = partial(_small, limits.small_sphere_constant, optics)
+        return cls._of(volume_fraction, partial(_absorbing_only, absorption), optics)
+
+    @classmethod
+    def thin_chains(
+        cls, optics: OpticalConstants, volume_fraction: Quantity, orientation: str = "random"
+    ) -> Self:
+        """The exact limit of `chains` for thin ones. The orientation "lee-tien-eq19" gives their Eq. 19."""
+        constant: Callable[[Array, Array], Array] = limits.lee_tien_cylinder_constant
+        if orientation != "lee-tien-eq19":
+            constant = partial(limits.thin_cylinder_constant, orientation=known_orientation(orientation))
+        return cls._of(volume_fraction, partial(_absorbing_only, partial(_small, constant, optics)), optics)
+
+    @classmethod
+    def coal(
+        cls, volume_fraction: Quantity, unburnt: Quantity = 1.0, crossover: Quantity | None = None
+    ) -> Self:
+        """Grosshandler's coal: the small and the large limit, joined at the size parameter `crossover`.
+
+        `unburnt` is W·T/(W0·T0). By default the limits are joined where they agree, at 1.59; he prints 1.2.
+        """
+        decay = coal.shrunk_decay(single(fraction(unburnt, "unburnt", zero=False), "unburnt"))
+        joint = None if crossover is None else single(positive(crossover, NUMBER, "crossover"), "crossover")
+        absorption = partial(coal.coal_absorption, decay=decay, crossover=joint)
+        return cls._of(volume_fraction, partial(_absorbing_only, absorption))
+
+    @classmethod
+    def gray(cls, absorption_constant: Quantity, volume_fraction: Quantity) -> Self:
+        """A cloud that absorbs K·v at every wavelength."""
+        name = "absorption_constant"
+        constant = single(not_negative(absorption_constant, PER_LENGTH, name), name)
+        return cls._of(volume_fraction, partial(_absorbing_only, partial(_power_law, constant, 0)))
+
+    @classmethod
+    def sato_kunitomo(cls, dispersion_constant: Quantity, volume_fraction: Quantity) -> Self:
+        """A cloud that absorbs k·v/λ."""
+        name = "dispersion_constant"
+        constant = single(not_negative(dispersion_constant, NUMBER, name), name)
+        return cls._of(volume_fraction, partial(_absorbing_only, partial(_power_law, constant, 1)))
+
+    def __add__(self, other: "Cloud") -> "Cloud":
+        return Cloud(self._parts + other._parts) if isinstance(other, Cloud) else NotImplemented
+
+    def _coefficients(self, wavelength: Array) -> Array:
+        return np.asarray(sum(part.volume_fraction * part.per_volume(wavelength) for part in self._parts))
+
+    def _absorption(self, wavelength: Array) -> Array:
+        return np.asarray(self._coefficients(wavelength)[0])
+
+    def _transport(self, wavelength: Array) -> Array:
+        return np.asarray(self._coefficients(wavelength)[2])
+
+    def _tables(self) -> list[Array]:
+        return [part.table for part in self._parts if part.table is not None and len(part.table) > 1]
+
+    def _wavelength(self, wavelength: Quantity) -> Array:
+        metres = positive(wavelength, WAVELENGTH, "wavelength")
+        for table in self._tables():
+            if np.any((metres < table[0] * (1 - 1e-9)) | (metres > table[-1] * (1 + 1e-9))):
+                _warn(f"the optical constants cover only {_span(table)}; beyond, their end values are used.")
+        return metres
+
+    def _temperature(self, temperature: Quantity) -> Array:
+        kelvin = positive(temperature, TEMPERATURE, "temperature")
+        for table in self._tables():
+            share = theory.uncovered_share(table, kelvin)
+            if np.any(share > _MOST_UNCOVERED):
+                _warn(
+                    f"at {kelvin.flat[share.argmax()]:.0f} K, {100 * share.max():.0f} % of σT⁴ lies beyond "
+                    f"the optical constants ({_span(table)}), where their end values are used."
+                )
+        return kelvin
+
+    def _check_scattering(self, kelvin: Array, length: Array) -> None:
+        absorbed, _, transport = means.planck_mean(self._coefficients, kelvin)
+        turned = transport - absorbed
+        if np.any((turned > 0.3 * absorbed) & (turned * length > 0.3)):
+            _warn(
+                "this cloud scatters strongly and scattering is left out, so it radiates less than is given."
+            )
+
+    def absorption(self, wavelength: Quantity) -> Quantity:
+        """Spectral absorption coefficient."""
+        return quantity(self._absorption(self._wavelength(wavelength)), "1/m")
+
+    def extinction(self, wavelength: Quantity) -> Quantity:
+        """Spectral extinction coefficient. Only `spheres` and `chains` add scattering to absorption."""
+        return quantity(self._coefficients(self._wavelength(wavelength))[1], "1/m")
+
+    def emissivity(self, temperature: Quantity, path_length: Quantity) -> Quantity:
+        """Total emissivity of a line of sight (Lee and Tien, Eq. 9)."""
+        kelvin, length = self._temperature(temperature), not_negative(path_length, LENGTH, "path_length")
+        self._check_scattering(kelvin, length)
+        return quantity(means.total_emissivity(self._absorption, kelvin, length), "")
+
+    def sphere_emissivity(self, temperature: Quantity, radius: Quantity) -> Quantity:
+        """Flux on the wall of a sphere that the cloud fills, over σT⁴ (Haugen and Mitchell, Eq. 21)."""
+        kelvin, length = self._temperature(temperature), not_negative(radius, LENGTH, "radius")
+        self._check_scattering(kelvin, length)
+        return quantity(cooling.total_sphere_emissivity(self._absorption, kelvin, length), "")
+
+    def planck_mean(self, temperature: Quantity) -> Quantity:
+        """Mean absorption coefficient for emission. 1 − exp(−mean·L) holds only in a thin or gray cloud."""
+        return quantity(means.planck_mean(self._absorption, self._temperature(temperature)), "1/m")
+
+    def rosseland_mean(self, temperature: Quantity) -> Quantity:
+        """Mean for diffusion (Lee and Tien, Eq. 20), of extinction less forward scattering."""
+        return quantity(means.rosseland_mean(self._transport, self._temperature(temperature)), "1/m")
+
+    def conductivity(self, temperature: Quantity) -> Quantity:
+        """Radiation conductivity 16σT³/(3·k_R) (their Eq. 24). It holds only where k_R·L ≫ 1."""
+        kelvin = self._temperature(temperature)
+        mean = means.rosseland_mean(self._transport, kelvin)
+        return quantity(means.radiation_conductivity(mean, kelvin), "W/m/K")
+
+    def cooling(
+        self,
+        temperature: Quantity,
+        radius: Quantity,
+        wall_temperature: Quantity,
+        wall_emissivity: Quantity = 1.0,
+    ) -> Cooling:
+        """Net power that the particles radiate, per volume of a cloud that fills a sphere.
+
+        Haugen and Mitchell's balance, taken wavelength by wavelength; it is nil at the wall's temperature.
+        """
+        kelvin, length = self._temperature(temperature), not_negative(radius, LENGTH, "radius")
+        self._check_scattering(kelvin, length)
+        wall = not_negative(wall_temperature, TEMPERATURE, "wall_temperature")
+        blackness = fraction(wall_emissivity, "wall_emissivity", zero=False)
+        powers = cooling.cloud_cooling(self._absorption, kelvin, length, wall, blackness)
+        return Cooling(*(quantity(power, "W/m^3") for power in powers))
+
+
+def _span(table: Array) -> str:
+    return f"{table[0] * 1e6:.3g}–{table[-1] * 1e6:.3g} µm"

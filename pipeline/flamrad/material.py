@@ -1,0 +1,269 @@
+"""A fitted material as a model of emissivity, and the JSON file that carries it."""
+
+import json
+import math
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from flamrad.clouds.arguments import fraction, not_negative, positive
+from flamrad.errors import InputError, RangeWarning, located, suggest
+from flamrad.physics.arrays import Array
+from flamrad.physics.emittance import cloud_emittance
+from flamrad.units.kinds import DENSITY, LENGTH, NUMBER, PER_LENGTH, TEMPERATURE, Quantity, convert, quantity
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+__all__ = ["Material", "load_material"]
+
+_FORMAT_VERSION = 1
+# A material's numbers have the same names and units in the dataset and in the JSON file.
+_FIELDS = {
+    "absorption_constant": ("m-1", PER_LENGTH),
+    "u_absorption_constant": ("m-1", PER_LENGTH),
+    "absorption_constant_lower": ("m-1", PER_LENGTH),
+    "absorption_constant_upper": ("m-1", PER_LENGTH),
+    "dispersion_constant": ("1", NUMBER),
+    "u_dispersion_constant": ("1", NUMBER),
+    "material_density": ("kg m-3", DENSITY),
+    "fit_thickness_min": ("m", LENGTH),
+    "fit_thickness_max": ("m", LENGTH),
+    "fit_temperature_min": ("K", TEMPERATURE),
+    "fit_temperature_max": ("K", TEMPERATURE),
+    "fit_points": ("1", NUMBER),
+}
+_RANGES = [name for name in _FIELDS if name.endswith(("_min", "_max"))]
+
+
+@dataclass(frozen=True, eq=False)
+class Material:
+    """ε = 1 − exp(−K·v·S0) for a fitted K. Get one from `load_material`, and call it with v and S0.
+
+    Values are pint quantities, NaN where unknown. `u_` marks a standard uncertainty, the interval is the
+    95 % one, and the ranges are the lowest and highest v·S0 and temperature that were measured.
+    """
+
+    name: str
+    absorption_constant: Quantity
+    u_absorption_constant: Quantity
+    absorption_constant_interval: Quantity
+    dispersion_constant: Quantity
+    u_dispersion_constant: Quantity
+    density: Quantity
+    thickness_range: Quantity
+    temperature_range: Quantity
+    points: int
+    flags: tuple[str, ...]
+
+    def __call__(
+        self, volume_fraction: Quantity, breadth: Quantity, temperature: Quantity | None = None
+    ) -> Quantity:
+        """Emissivity of the particles along a line of sight. The temperature is only checked, never used."""
+        thickness = self._thickness(volume_fraction, breadth, temperature)
+        return quantity(_emissivity(self.absorption_constant, thickness), "")
+
+    def uncertainty(
+        self, volume_fraction: Quantity, breadth: Quantity, temperature: Quantity | None = None
+    ) -> Quantity:
+        """Standard uncertainty of the emissivity, from that of K alone."""
+        thickness = self._thickness(volume_fraction, breadth, temperature)
+        slope = thickness * (1 - _emissivity(self.absorption_constant, thickness))
+        return quantity(slope * self.u_absorption_constant.m_as("1/m"), "")
+
+    def interval(
+        self, volume_fraction: Quantity, breadth: Quantity, temperature: Quantity | None = None
+    ) -> tuple[Quantity, Quantity]:
+        """The emissivities at the two ends of K's 95 % interval."""
+        thickness = self._thickness(volume_fraction, breadth, temperature)
+        lower, upper = (
+            quantity(_emissivity(end, thickness), "") for end in self.absorption_constant_interval
+        )
+        return lower, upper
+
+    def _thickness(self, volume_fraction: Quantity, breadth: Quantity, temperature: Quantity | None) -> Array:
+        thickness = np.asarray(
+            fraction(volume_fraction, "volume_fraction") * not_negative(breadth, LENGTH, "breadth")
+        )
+        # With no particles the answer needs no measurement.
+        self._check("v·S0", thickness[thickness > 0], self.thickness_range.m_as("m"), "m")
+        if temperature is not None:
+            kelvin = positive(temperature, TEMPERATURE, "temperature")
+            self._check("the temperature", kelvin, self.temperature_range.m_as("K"), "K")
+        return thickness
+
+    def _check(self, what: str, values: Array, measured: Array, unit: str) -> None:
+        outside = np.extract(
+            (values < measured[0] * (1 - 1e-9)) | (values > measured[1] * (1 + 1e-9)), values
+        )
+        if outside.size:
+            worst = outside.max() if outside.max() > measured[1] else outside.min()
+            warnings.warn(
+                f'{what} of {worst:.4g} {unit} is outside the range over which "{self.name}" was measured, '
+                f"{measured[0]:.4g} to {measured[1]:.4g} {unit}. The result is an extrapolation.",
+                RangeWarning,
+                stacklevel=4,
+            )
+
+
+def _emissivity(constant: Quantity, thickness: Array) -> Array:
+    return cloud_emittance(np.maximum(constant.m_as("1/m"), 0.0) * thickness)
+
+
+def _records(dataset: "xr.Dataset") -> dict[str, dict[str, Any]]:
+    """Each material's numbers in SI, None where unknown, with its flags by name."""
+    if dataset.attrs.get("format_version", _FORMAT_VERSION) != _FORMAT_VERSION:
+        raise InputError("this format_version is not the one that this flamrad reads. Update flamrad.")
+    if "material" not in dataset.coords or "absorption_constant" not in dataset:
+        return {}
+    columns = {
+        name: np.atleast_1d(convert(dataset[name].values, dataset[name].attrs.get("units", unit), kind))
+        for name, (unit, kind) in _FIELDS.items()
+        if name in dataset
+    }
+    records = {}
+    for row, label in enumerate(np.atleast_1d(dataset["material"].values)):
+        numbers = {name: float(columns[name][row]) if name in columns else math.nan for name in _FIELDS}
+        record: dict[str, Any] = {
+            name: value if math.isfinite(value) else None for name, value in numbers.items()
+        }
+        record["fit_points"] = int(record["fit_points"] or 0)
+        record["fit_flags"] = _flag_names(dataset["fit_flags"], row) if "fit_flags" in dataset else []
+        records[label.decode() if isinstance(label, bytes) else str(label)] = record
+    return records
+
+
+def _flag_names(flags: "xr.DataArray", row: int) -> list[str]:
+    raised = int(np.nan_to_num(np.atleast_1d(flags.values)[row]))
+    masks, meanings = np.atleast_1d(flags.attrs["flag_masks"]), flags.attrs["flag_meanings"].split()
+    return [meaning for mask, meaning in zip(masks, meanings, strict=True) if raised & int(mask)]
+
+
+def materials_json(dataset: "xr.Dataset") -> str:
+    """The text of `flamrad export --to json`: strict JSON, with null for what is unknown."""
+    document = {
+        "format_version": _FORMAT_VERSION,
+        "run": dataset.attrs.get("run_name", dataset.attrs.get("title")),
+        "model": "emissivity = 1 - exp(-absorption_constant * volume_fraction * breadth)",
+        "interval_probability": 0.95,
+        "units": {name: unit for name, (unit, _) in _FIELDS.items()},
+        "materials": _some(_records(dataset)),
+    }
+    return json.dumps(document, indent=2, allow_nan=False) + "\n"
+
+
+def _some(records: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
+    if not records:
+        raise InputError(
+            "there is no fitted material. Reduce a run whose measurements state their particles."
+        )
+    return records
+
+
+def _json_records(content: bytes) -> dict[str, dict[str, Any]]:
+    try:
+        document = json.loads(content)
+        if document["format_version"] != _FORMAT_VERSION:
+            raise InputError("this format_version is not the one that this flamrad reads. Update flamrad.")
+        records = {}
+        for name, written in document["materials"].items():
+            records[name] = {"fit_flags": [str(flag) for flag in written["fit_flags"]]}
+            for field, (_, kind) in _FIELDS.items():
+                value = written[field]
+                if value is not None and (type(value) not in (int, float) or not math.isfinite(value)):
+                    raise InputError(f'{field} of "{name}" is not a number. Export the file again.')
+                number: Any = (
+                    None if value is None else float(convert(float(value), document["units"][field], kind))
+                )
+                records[name][field] = number
+    except (ValueError, KeyError, TypeError, AttributeError, OverflowError, RecursionError) as error:
+        detail = f"{error} is missing" if isinstance(error, KeyError) else str(error)
+        raise InputError(
+            f'this is not a whole file from "flamrad export --to json" ({detail}). Export it again.'
+        ) from None
+    return records
+
+
+def _file_records(path: Path) -> dict[str, dict[str, Any]]:
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(
+            f"cannot be read ({error.strerror}). Give a reduced .nc file or its JSON export."
+        ) from None
+    if not content.startswith((b"\x89HDF", b"CDF")):
+        if path.suffix.lower() == ".json" or content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
+            return _json_records(content)
+        raise InputError('this is neither netCDF nor JSON. Give the .nc file that "flamrad reduce" writes.')
+    return _records(_open(content))
+
+
+def _open(content: bytes) -> "xr.Dataset":
+    import netCDF4
+    import xarray as xr
+
+    try:  # from memory, since netCDF4 cannot open a path with non-ASCII letters on Windows
+        store = xr.backends.NetCDF4DataStore(netCDF4.Dataset("memory", memory=content))  # type: ignore[no-untyped-call]
+        with xr.open_dataset(store) as dataset:
+            return dataset.load()
+    except (OSError, RuntimeError, ValueError):
+        raise InputError("this netCDF file is damaged. Reduce the run again.") from None
+
+
+def _material(name: str, record: Mapping[str, Any]) -> Material:
+    flags = tuple(record["fit_flags"])
+    constant = record["absorption_constant"]
+    if constant is None or constant <= 0:
+        reason = f" ({', '.join(flags).replace('_', ' ')})" if flags else ""
+        raise InputError(f'no positive K could be fitted for "{name}"{reason}. See the report of its run.')
+    if missing := [field for field in _RANGES if record[field] is None]:
+        raise InputError(f'"{name}" has no {missing[0]}, so its range is unknown. Reduce the run again.')
+
+    def value(unit: str, *fields: str) -> Quantity:
+        return quantity(np.array([record[field] for field in fields], dtype=float).squeeze(), unit)
+
+    return Material(
+        name=name,
+        absorption_constant=value("1/m", "absorption_constant"),
+        u_absorption_constant=value("1/m", "u_absorption_constant"),
+        absorption_constant_interval=value("1/m", "absorption_constant_lower", "absorption_constant_upper"),
+        dispersion_constant=value("", "dispersion_constant"),
+        u_dispersion_constant=value("", "u_dispersion_constant"),
+        density=value("kg/m^3", "material_density"),
+        thickness_range=value("m", "fit_thickness_min", "fit_thickness_max"),
+        temperature_range=value("K", "fit_temperature_min", "fit_temperature_max"),
+        points=int(record["fit_points"] or 0),
+        flags=flags,
+    )
+
+
+def load_material(source: "str | PathLike[str] | xr.Dataset", name: str | None = None) -> Material:
+    """A fitted material from a reduced or pooled netCDF file, its dataset, or its JSON export.
+
+    `name` may be left out where there is only one. Warns with RangeWarning if the fit was flagged.
+    """
+    path = Path(source) if isinstance(source, str | PathLike) else None
+    with located(path):
+        records = _some(
+            _file_records(Path(source)) if isinstance(source, str | PathLike) else _records(source)
+        )
+        if name is None:
+            if len(records) > 1:
+                raise InputError(f"there are several materials; name one of them: {', '.join(records)}.")
+            [name] = records
+        if name not in records:
+            raise InputError(f'there is no material "{name}". {suggest(name, records)}')
+        material = _material(name, records[name])
+    if material.flags:
+        warnings.warn(
+            f'the fit of "{name}" is flagged: {", ".join(material.flags).replace("_", " ")}. '
+            "See the report of its run before relying on K.",
+            RangeWarning,
+            stacklevel=2,
+        )
+    return material
