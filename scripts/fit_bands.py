@@ -30,6 +30,8 @@ SOURCE = (
     "1402; Lecoustre), whose H2O and 15 um CO2 are from Ludwig et al., NASA SP-3080 (1973)."
 )
 
+# Methanol's lines overlap wholly in the core of its 9.7 µm band and hardly beside it, hence the cuts.
+METHANOL = ((825, 935, 1), (940, 1085, 2), (1090, 1675, 3), (2600, 3200, 2), (3525, 3825, 2))
 # Gas, limits in 1/cm, temperatures in K, lobes, and the overlap's degrees in temperature and place.
 PLAN = (
     ("h2o", 50, 2550, 300, 2500, 9, None),
@@ -38,16 +40,13 @@ PLAN = (
     ("h2o", 6150, 7800, 300, 2500, 4, None),
     ("h2o", 7850, 9250, 300, 2500, 2, None),
     ("co2", 505, 880, 300, 2500, 4, (2, 0)),
-    ("ch4", 1150, 1575, 300, 1400, 2, (1, 0)),
-    ("ch4", 2700, 3225, 300, 1400, 3, (4, 0)),
-    ("ch3oh", 825, 1125, 300, 800, 3, (1, 2)),
-    ("ch3oh", 1150, 1675, 300, 800, 2, (2, 2)),
-    ("ch3oh", 2600, 3200, 300, 800, 2, (1, 2)),
-    ("ch3oh", 3525, 3825, 300, 800, 2, (2, 2)),
-    ("ch3oh", 825, 1125, 1000, 1000, 3, (0, 2)),
-    ("ch3oh", 1150, 1675, 1000, 1000, 3, (0, 2)),
-    ("ch3oh", 2600, 3200, 1000, 1000, 2, (0, 2)),
-    ("ch3oh", 3525, 3825, 1000, 1000, 2, (0, 2)),
+    ("ch4", 1150, 1575, 300, 1400, 3, (1, 0)),
+    ("ch4", 2700, 3225, 300, 1400, 4, (4, 0)),
+    *(
+        ("ch3oh", lower, upper, *temperatures, lobes, degrees)
+        for lower, upper, lobes in METHANOL
+        for temperatures, degrees in (((300, 800), (4, 2)), ((1000, 1000), (0, 2)))
+    ),
 )
 # Pressure path lengths of the trial layers, in atm cm.
 LAYERS = {"h2o": (1, 10, 100), "co2": (0.5, 5, 50), "ch4": (0.2, 2, 20), "ch3oh": (0.2, 2, 20)}
@@ -146,7 +145,10 @@ class Target:
         rows = self.overlap.loc[self.temperature] if self.band.species == "ch3oh" else self.overlap
         known = rows.notna().to_numpy()
         t, place = np.meshgrid(log_temperature(rows.index), self.band.place(self.wavenumber), indexing="ij")
-        weight = np.broadcast_to(np.sqrt(self.k.mean(axis=0) * self.step), known.shape)[known]
+        weight = np.sqrt(self.k.mean(axis=0) * self.step) * np.ones(known.shape)
+        if self.band.species == "ch3oh":
+            weight[-1] *= 10  # the cool fit's last overlap meets the hot fit's far stronger lines
+        weight = weight[known]
         terms = np.polynomial.polynomial.polyvander2d(t[known], place[known], degrees)
         found = np.linalg.lstsq(terms * weight[:, None], np.log(rows.to_numpy()[known]) * weight)[0]
         return found.reshape(np.add(degrees, 1))

@@ -41,7 +41,7 @@ def against_radcal(label, bands, most_at_95, most):
 
 def random_paths(kind, count=1000):
     """Simulated flames of the reference's kinds, drawn afresh; neither the fit nor RADCAL has seen them."""
-    rng = np.random.default_rng(list(kind.encode()))
+    rng = np.random.default_rng([1977, *kind.encode()])
 
     def draw(least, most):
         return rng.uniform(least, most, (count, 1))

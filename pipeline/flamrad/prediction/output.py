@@ -12,7 +12,6 @@ from flamrad.formats.atomic import replacing
 from flamrad.physics.arrays import Array
 from flamrad.physics.gas.results import VARIABLES
 
-
 FLAGS = {"temperature_outside_range": 1, "pressure_outside_range": 2, "band_outside_range": 4}
 
 

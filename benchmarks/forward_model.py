@@ -1,0 +1,108 @@
+"""The forward model's speed against the reference NumPy solver, and the memory of a streamed job.
+
+    python benchmarks/forward_model.py [--paths N] [--stream N]
+
+Each ratio is the median of several pairs of timings taken one after the other. Paths are simulated.
+"""
+
+import argparse
+import os
+import runpy
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from flamrad.physics.gas import ATMOSPHERE, Paths, solve
+
+BASELINE = Path(__file__).resolve().parents[2] / "shared/reference/gas/baseline.py"
+SEGMENTS = 20
+
+
+def flames(count):
+    """Length, temperature, CO2, H2O and CO on (path, segment)."""
+    draw = partial(np.random.default_rng(0).uniform, size=(count, 1))
+    shape = np.sin(np.linspace(0.1, 3, SEGMENTS))
+    amounts = draw(0.02, 0.15) * shape, draw(0.03, 0.25) * shape, draw(0, 0.05) * shape**3
+    return draw(0.005, 0.1) * np.ones(SEGMENTS), 500 + draw(500, 1800) * shape, *amounts
+
+
+def write_table(file, count):
+    columns = np.stack(flames(1000), axis=-1)
+    rows = [[",{:.5g},{:.5g},1,{:.5g},{:.5g},{:.5g}\n".format(*row) for row in path] for path in columns]
+    with file.open("w") as table:
+        table.write("path,length (m),temperature (K),pressure (atm),co2,h2o,co\n")
+        for number in range(count):
+            table.write(f"p{number}".join(["", *rows[number % 1000]]))
+
+
+def seconds(job):
+    start = time.perf_counter()
+    job()
+    return time.perf_counter() - start
+
+
+def command(*arguments):
+    """Run flamrad predict, and give its peak memory in MB where the system tells it."""
+    job = [sys.executable, "-m", "flamrad", "predict", *arguments]
+    with subprocess.Popen(job, stdout=subprocess.DEVNULL) as process:
+        status, usage = os.wait4(process.pid, 0)[1:] if hasattr(os, "wait4") else (process.wait(), None)
+    if status:
+        sys.exit("flamrad predict failed.")
+    return usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3) if usage else np.nan
+
+
+def in_batches(count, batch, threads=1):
+    columns = flames(count)
+
+    def job():
+        for at in range(0, count, batch):
+            length, temperature, *amounts = (column[at : at + batch] for column in columns)
+            gases = dict(zip(("co2", "h2o", "co"), amounts, strict=True))
+            solve(Paths(length, temperature, ATMOSPHERE, gases), threads=threads)
+
+    return job
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--paths", type=int, default=10_000, help="paths to time through the command")
+    parser.add_argument("--stream", type=int, default=100_000, help="paths to stream; try 1000000")
+    options = parser.parse_args()
+    reference, columns, met = runpy.run_path(str(BASELINE))["solve"], flames(500), True
+
+    def baseline():  # ten paths a call, as its docstring advises
+        for at in range(0, 500, 10):
+            reference(*(column[at : at + 10] for column in columns))
+
+    def compare(label, job, count, target):
+        job()
+        ours, theirs = np.array([(seconds(job) / count, seconds(baseline) / 500) for _ in range(5)]).T
+        ratio = np.median(ours / theirs)
+        times = f"{1e6 * np.median(ours):.0f} against {1e6 * np.median(theirs):.0f} us a path"
+        print(f"{label}: {ratio:.2f} of the baseline (target {target}); {times}")
+        return ratio <= target
+
+    met &= compare("solve, batches of 10", in_batches(1000, 10), 1000, 0.25)
+    met &= compare("solve, batches of 2000", in_batches(2000, 2000), 2000, 0.25)
+    met &= compare("solve, batches of 2000, 2 threads", in_batches(2000, 2000, 2), 2000, 0.25)
+    with tempfile.TemporaryDirectory() as folder:
+        table, output = Path(folder, "paths.csv"), Path(folder, "predicted.nc")
+        job = partial(command, table, "-o", output)
+        write_table(table, options.paths)
+        met &= compare(f"flamrad predict, {options.paths:,} paths", job, options.paths, 0.4)
+        few = job()
+        write_table(table, options.stream)
+        start, many = time.perf_counter(), job()
+        print(f"{options.stream:,} paths: {time.perf_counter() - start:.0f} s, {many:.0f} MB at the peak")
+        print(f"that is {many / few:.2f} times the {few:.0f} MB of {options.paths:,} paths (target 1.5)")
+        met &= not many > 1.5 * few
+    sys.exit(0 if met else "A target is missed.")
+
+
+if __name__ == "__main__":
+    main()
