@@ -80,12 +80,21 @@ def _encoding(data: bytes) -> str:
     return "utf-8"
 
 
+def _western(data: bytes) -> str:
+    """Windows-1252, or UTF-8 with a few such bytes in it, as when two programs have written to one file."""
+    text = data.decode("utf-8", "surrogateescape")
+    stray = re.compile("[\udc80-\udcff]")
+    if len(re.findall("[\u00a0-\u03ff\u2000-\u22ff]", text)) < max(1, len(stray.findall(text)) / 2):
+        return data.decode("cp1252")
+    return stray.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
+
+
 def decode(data: bytes, path: Path, encoding: str | None = None) -> str:
     """The text, with "\\n" for every line end. A byte-order mark outranks `encoding`."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     name = marked or encoding or _encoding(data)
     try:
-        text = data.decode(name)
+        text = data.decode(name) if marked or encoding or name != "cp1252" else _western(data)
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(name, "replace").count("\n") + 1
         remedy = "Save it as UTF-8"

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from flamrad.errors import InputError
-from flamrad.formats.tables.cells import is_gap
+from flamrad.formats.tables.cells import is_gap, respell
 from flamrad.formats.tables.grid import Grid, is_reading
 from flamrad.formats.tables.headers import is_units_row, split_spaced_header
 from flamrad.formats.tables.model import MAX_PREAMBLE, listed
@@ -81,6 +81,17 @@ def names_columns(cells: list[str], shape: Shape) -> bool:
     return 2 * named > len(shape.numeric) or (2 * named == len(shape.numeric) and (named > 1 or not cells[0]))
 
 
+def _other_separator(grid: Grid, index: int, shape: Shape) -> bool:
+    """Whether the line is a row of the table, but divided by another separator than the rest."""
+    cells = re.split(r"[\s;]+|,\s*" if "." in grid.lines[index] else r"[\s;]+", grid.lines[index].strip())
+    short = len(grid.row(index)) < shape.width
+    return (
+        short
+        and len(cells) == shape.width
+        and all(respell(cell, ".") or respell(cell, ",") for cell in cells)
+    )
+
+
 def _first_fitting(grid: Grid, shape: Shape, positions: range) -> int:
     for at in positions[:MAX_PREAMBLE]:
         if shape.fits(grid.row(grid.filled[at])):
@@ -91,13 +102,16 @@ def _first_fitting(grid: Grid, shape: Shape, positions: range) -> int:
     )
 
 
-def find_start(grid: Grid, shape: Shape, labelled_rows: bool) -> int:
+def find_start(grid: Grid, shape: Shape, labelled_rows: bool, after: int = -1) -> int:
     """The position in `grid.filled` of the first row. A damaged first row is kept, to be reported.
 
     With `labelled_rows`, so is a row such as "start,12" if column names stand right above it.
     """
-    start = _first_fitting(grid, shape, range(len(grid.filled)))
-    while start > 0:
+    start = _first_fitting(grid, shape, range(after + 1, len(grid.filled)))
+    while start > after + 1:
+        if _other_separator(grid, grid.filled[start - 1], shape):
+            start -= 1
+            continue
         cells = grid.row(grid.filled[start - 1])
         readings, words = shape.count(cells)
         if len(cells) < shape.width and (words or start == 1):  # a title, or a count of the rows
@@ -128,8 +142,8 @@ def _cut_number(grid: Grid, rows: list[int]) -> bool:
     if len(tails) < len(above):
         return False
     whole, _, tail = last.lstrip("+-").replace(",", ".").partition(".")
-    fixed = len(set(map(len, tails))) == 1 and all(not t.isdigit() for t in tails)
-    fixed |= len(set(map(len, tails))) == 1 and any(t.endswith("0") for t in tails)
+    # Only a fixed format keeps trailing zeros or always has an exponent.
+    fixed = len(set(map(len, tails))) == 1 and any(t.endswith("0") or not t.isdigit() for t in tails)
     return len(tail) < len(tails[0]) if fixed else not tail and len(whole) < min(map(len, wholes))
 
 
@@ -143,19 +157,26 @@ def find_end(grid: Grid, shape: Shape, start: int) -> tuple[int, list[str]]:
     end = _first_fitting(grid, shape, range(len(filled) - 1, start - 1, -1)) + 1
     for at in range(end, len(filled)):
         cells = grid.row(filled[at])
-        if shape.damaged(cells) and (at == end or len(cells) >= shape.width):
+        damaged = shape.damaged(cells) and (at == end or len(cells) >= shape.width)
+        if damaged or _other_separator(grid, filled[at], shape):
             end = at + 1
     while end > start + 1 and summary(end - 1):
         end -= 1
 
     notes = []
-    if left := [i + 1 for i in filled[end:] if len(c := grid.row(i)) >= shape.width and shape.count(c)[0]]:
+    footer = {index + 1: grid.row(index) for index in filled[end:]}
+    left = [
+        line
+        for line, cells in footer.items()
+        if len(cells) >= shape.width and shape.count(cells)[0] and not cells[0].endswith((":", "="))
+    ]
+    if left:
         notes.append(
             f"{listed(grid.row_word, left)}, below the table, held numbers that were left out: "
             f"{grid.text(left[0] - 1)}."
         )
     if end == len(filled) and end > start + 1:
-        short = len(grid.row(filled[-1])) < shape.width
+        short = len(grid.row(filled[-1])) < shape.width and not _other_separator(grid, filled[-1], shape)
         if short or (not grid.ended and _cut_number(grid, filled[max(start, end - 40) :])):
             end -= 1
             notes.append(

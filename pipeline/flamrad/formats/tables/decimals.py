@@ -1,17 +1,20 @@
 """Which of point and comma is a column's decimal mark. `1,234` alone does not say."""
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 
 from flamrad.errors import InputError
 from flamrad.formats.tables.cells import certain_marks, respell
 from flamrad.formats.tables.model import Layout, shown
 
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _WORDS = {".": "point", ",": "comma"}
 _OTHER = {".": ",", ",": "."}
 
 
 def _first_certain(cells: Iterable[str]) -> str | None:
-    return next((mark for cell in cells if "." in cell or "," in cell for mark in certain_marks(cell)), None)
+    marked = (cell for cell in cells if ("." in cell or "," in cell) and not _EITHER.fullmatch(cell))
+    return next((mark for cell in marked for mark in certain_marks(cell)), None)
 
 
 def decimal_mark(

@@ -18,7 +18,7 @@ _KINDS = (
     Kind("a spectral flux", "W/m^2/m", "W/m^2/um"),
     Kind("a spectral flux", "W/m^2/m-1", "W/m^2/cm-1"),
 )
-_BRACKETS = str.maketrans("（）［］【】", "()[][]")
+_BRACKETS = str.maketrans("（）［］【】Μ", "()[][]µ")  # and the capital mu of a header in upper case
 _CLOCK_FORMAT = re.compile(r"(h+:m+|m+:s+)(:s+)?([.,][0sf]+)?", re.IGNORECASE)
 # pint knows these as units (a year, a day, a printer's point), but in a header they are names.
 _NAMES = {"a", "d", "u", "r", "point", "points", "pixel", "pixels", "cycle", "link", "pi", "at", "as", "am"}

@@ -66,10 +66,10 @@ def _segment_table(grid: Grid, settings: dict[str, list[str]], rows: list[int], 
 
     headers = settings["X_Value"]
     notes = []
-    if not grid.ended and rows[-1] == grid.filled[-1] and len(rows) > 1:  # LabVIEW ends every line
-        if len(grid.row(rows[-1])) < len(grid.row(rows[-2])):
-            notes.append(f"the last line, {rows[-1] + 1}, is cut short and was left out.")
-            rows = rows[:-1]
+    unfinished = not grid.ended and len(rows) > 1 and rows[-1] == grid.filled[-1]
+    if unfinished and len(grid.row(rows[-1])) < len(grid.row(rows[-2])):
+        notes.append(f"the last line, {rows[-1] + 1}, is cut short and was left out.")
+        rows = rows[:-1]
     if setting("Samples", 1).isdecimal() and len(rows) < number("Samples", 1):
         notes.append(f"the header announces {setting('Samples', 1)} samples, but {len(rows)} follow it.")
     texts: list[str | Array] = list(column_texts(grid, rows, 1, len(headers)))

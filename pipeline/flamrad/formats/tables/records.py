@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -9,9 +10,9 @@ from pathlib import Path
 from flamrad.errors import InputError
 from flamrad.formats.tables.cells import LONGEST, NUMBER, is_value, plain, respell
 from flamrad.formats.tables.decimals import decimal_mark
-from flamrad.formats.tables.delimited import name_and_unit
 from flamrad.formats.tables.grid import CELL_BREAK, Grid, is_reading
-from flamrad.formats.tables.headers import is_unit, is_units_row, key
+from flamrad.formats.tables.headers import is_unit, is_units_row, key, unbracket
+from flamrad.formats.tables.heading import name_and_unit
 from flamrad.formats.tables.model import INFERRED, Layout, check_size, shown
 from flamrad.formats.tables.reader import read_grid
 
@@ -68,7 +69,7 @@ def _body(grid: Grid, header: int, names: list[str]) -> dict[int, list[str]]:
                     "quotes around a cell that holds the separator. If the names are on another "
                     f"{grid.row_word} than {header + 1}, give header_line.",
                 )
-        rows[index] = (cells + [""] * width)[:width]
+        rows[index] = [unicodedata.normalize("NFC", cell) for cell in (cells + [""] * width)[:width]]
     return rows
 
 
@@ -133,6 +134,16 @@ def _is_total(rows: list[list[str]]) -> bool:
     return False
 
 
+def _holds_units(cells: list[str]) -> bool:
+    """Stricter than under a table of numbers, since a measurement may be called "m" or "(a)"."""
+    filled = [cell for cell in cells if cell not in ("", "-", "1")]
+    if not filled or any(map(is_reading, filled)) or not is_units_row(cells):
+        return False
+    return cells[0].casefold() in ("", "-", "(-)", "[-]", "unit", "units") or all(
+        is_unit(unbracket(c)) for c in filled
+    )
+
+
 def read_records(path: Path, layout: Layout = INFERRED) -> list[Record]:
     """The rows under the column names of a delimited file or a workbook's sheet."""
     grid = read_grid(path, layout)
@@ -142,10 +153,8 @@ def read_records(path: Path, layout: Layout = INFERRED) -> list[Record]:
         raise grid.fault(header, "this holds no column names. Correct header_line.")
     rows = _body(grid, header, headers)
     below = [""] * len(headers)
-    if rows and is_units_row(first := next(iter(rows.values()))):
-        if all(cell == "1" or not is_reading(cell) for cell in first) and set(first) - {"", "-", "1"}:
-            if not first[0] or first[0][0] in "-([" or all(not cell or is_unit(cell) for cell in first):
-                below = rows.pop(next(iter(rows)))
+    if rows and _holds_units(next(iter(rows.values()))):
+        below = rows.pop(next(iter(rows)))
     if not rows:
         raise grid.fault(
             header, "there are no rows under the column names. Check that the file was saved whole."

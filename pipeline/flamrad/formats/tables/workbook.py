@@ -6,12 +6,13 @@ import re
 import warnings
 import zipfile
 from decimal import Decimal
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from flamrad.errors import InputError, import_extra
 from flamrad.formats.tables.grid import CELL_BREAK, Grid
-from flamrad.formats.tables.model import Layout, check_size, choose_sheet, damaged_as
+from flamrad.formats.tables.model import MAX_PREAMBLE, Layout, check_size, choose_sheet, damaged_as
 from flamrad.formats.text import MAX_BYTES
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
@@ -38,6 +39,13 @@ def _text(cell: Any, decimal: str) -> str:
         minutes, seconds = divmod(value.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
     return re.sub(r"[\n\r\x1f]+", " ", str(value)).strip()
+
+
+def _holds_table(sheet: Any) -> bool:
+    """Two rows of two cells at least, which an empty sheet or a page of remarks does not have."""
+    sheet.reset_dimensions()
+    wide = (row for row in islice(sheet.values, MAX_PREAMBLE) if sum(cell is not None for cell in row) > 1)
+    return len(list(islice(wide, 2))) == 2
 
 
 def _rows(sheet: Any, path: Path, decimal: str) -> list[str]:
@@ -76,9 +84,7 @@ def workbook_grid(data: bytes, path: Path, layout: Layout) -> Grid:
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         sheets = book.worksheets
         if layout.sheet is None:
-            for sheet in sheets:
-                sheet.reset_dimensions()
-            sheets = [s for s in sheets if s.sheet_state == "visible" and any(map(any, s.values))]
+            sheets = [s for s in sheets if s.sheet_state == "visible" and _holds_table(s)] or sheets[:1]
         sheet = sheets[choose_sheet([s.title for s in sheets], layout.sheet, "sheet", path)]
         lines = _rows(sheet, path, layout.decimal or ".")
 

@@ -1,0 +1,152 @@
+"""Find the column names, and any row of units, above the first row of numbers."""
+
+import re
+from bisect import bisect_right
+from dataclasses import dataclass
+
+from flamrad.errors import InputError
+from flamrad.formats.tables import bounds
+from flamrad.formats.tables.cells import DATE
+from flamrad.formats.tables.grid import Grid, is_reading
+from flamrad.formats.tables.headers import (
+    is_unit,
+    is_units_row,
+    key,
+    same_unit,
+    split_header,
+    split_spaced_header,
+    unbracket,
+)
+from flamrad.formats.tables.roles import SCAN_ROLES, SPECTRUM_ROLES, TRANSMITTANCE_ROLES, TRAVERSE_ROLES
+
+_FAMILIAR = {
+    key(name)
+    for role in (*SCAN_ROLES, *SPECTRUM_ROLES, *TRANSMITTANCE_ROLES, *TRAVERSE_ROLES)
+    for name in (role.name, *role.aliases)
+}
+
+
+@dataclass(frozen=True)
+class Heading:
+    """The index of the line of names, its cells, and the cells of the row of units."""
+
+    index: int = 0
+    names: tuple[str, ...] = ()
+    units: tuple[str, ...] = ()
+
+
+def name_and_unit(grid: Grid, index: int, header: str, below: str) -> tuple[str, str | None]:
+    """A column's name and unit, from its header on line `index` and its cell in the row of units."""
+    name, unit = split_header(header)
+    under = unbracket(below)
+    if not under or under == "-":
+        return name, unit
+    if unit and is_unit(unit) and is_unit(under) and not same_unit(unit, under):
+        if not header.endswith(unit):
+            raise grid.fault(
+                index, f'"{name}" is in "{unit}", but has "{under}" below it. Remove the wrong unit.'
+            )
+        return header, under  # what looked like a unit is part of the name, as in T_in
+    return name, under
+
+
+def _familiar(cells: list[str]) -> int:
+    return sum(key(split_header(cell)[0]) in _FAMILIAR for cell in cells[:50])
+
+
+def _names(grid: Grid, index: int, row: list[str]) -> list[str]:
+    """The line's cells as names for the cells of `row`."""
+    names = bounds.header_cells(grid, index, len(row))
+    if len(names) == 1 < len(row) and _familiar(spaced := split_spaced_header(names[0], len(row))) > 1:
+        return spaced  # typed by hand above a logger's rows
+    if grid.separator == " " and len(names) == len(row) - 1 and re.fullmatch(DATE, row[0]):
+        return ["date", *names]  # one name above a date and a time
+    return names
+
+
+def _with_units(grid: Grid, index: int, names: list[str], units: list[str]) -> Heading:
+    if grid.separator == " " and len(units) != len(names):
+        raise grid.fault(
+            index, 'cannot tell which unit belongs to which name. Put each in brackets, with "(-)" for none.'
+        )
+    return Heading(index, tuple(names), tuple(units))
+
+
+def find_heading(grid: Grid, shape: bounds.Shape, start: int) -> Heading:
+    """The heading above position `start` of `grid.filled`; empty if there is none."""
+    row = grid.row(grid.filled[start])
+    above = [(index, _names(grid, index, row)) for index in grid.filled[max(0, start - 4) : start]]
+
+    def fits(cells: list[str]) -> bool:
+        return bounds.names_columns(cells, shape) and (grid.separator != " " or len(cells) <= len(row))
+
+    # Remarks, or a logger's row of processing codes, may come between the names and the numbers.
+    known = [
+        at for at, (_, cells) in enumerate(above) if _familiar(cells) > 1 and not any(map(is_reading, cells))
+    ]
+    if known and fits(above[known[-1]][1]):
+        (index, names), *under = above[known[-1] :]
+        if under and len(under[0][1]) > 1 and is_units_row(under[0][1]):
+            return _with_units(grid, index, names, under[0][1])
+        if not (under and fits(under[-1][1]) and _familiar(under[-1][1])):
+            return Heading(index, tuple(names))
+    while len(above) > 1 and not fits(above[-1][1]) and grid.lines[above[-1][0]].startswith(bounds.COMMENT):
+        above.pop()
+    if not above:
+        return Heading()
+    index, cells = above[-1]
+    if len(above) > 1 and is_units_row(cells) and fits(above[-2][1]):
+        return _with_units(grid, *above[-2], cells)
+    if fits(cells):
+        return Heading(index, tuple(cells))
+    split_decimals = grid.separator == "," and "." not in "".join(row) and 1 < len(cells) < shape.width
+    if (split_decimals and all(cells)) or (len(above) - 1 in known and ":" not in grid.lines[index]):
+        cause = "If some commas are decimal commas, save the file with semicolons or tabs"
+        raise grid.fault(
+            index,
+            f"there are {len(cells)} names above rows of {len(row)} cells. "
+            f"{cause if split_decimals else 'Give each column one name'}. If these are not the column names, "
+            "add header_line = 0 to the file's entry and give columns by number.",
+        )
+    return Heading()
+
+
+def stated_heading(grid: Grid, line: int) -> tuple[bounds.Shape, int, Heading]:
+    """The rows' shape, the position of the first in `grid.filled`, and the heading on `line`."""
+    start = bisect_right(grid.filled, line - 1)
+    if line - 1 not in grid.filled[start - 1 : start] or start == len(grid.filled):
+        raise InputError(
+            f"header_line = {line} is not a {grid.row_word} of names above rows of numbers. Correct it.",
+            grid.path,
+        )
+    shape = bounds.find_shape(grid, line - 1)
+    row = grid.row(grid.filled[min(start + 1, len(grid.filled) - 1)])
+    names, below = _names(grid, line - 1, row), _names(grid, grid.filled[start], row)
+    if len(names) < shape.width or (grid.separator == " " and len(names) > len(row)):
+        raise grid.fault(
+            line - 1,
+            f"there are {len(names)} names above {shape.width} columns of numbers. Correct the names or "
+            "header_line, or set header_line = 0 and give columns by number.",
+        )
+    if is_units_row(below) and all(cell == "1" or not is_reading(cell) for cell in below):
+        return shape, start + 1, _with_units(grid, line - 1, names, below)
+    return shape, start, Heading(line - 1, tuple(names))
+
+
+def start_below_settings(grid: Grid, shape: bounds.Shape, start: int) -> int:
+    """Pass over a line or two of numeric settings, such as a date and time, above familiar names."""
+    own = find_heading(grid, shape, start) if start else Heading()
+    if _familiar(list(own.names)) > 1:
+        return start
+    fitting = 0
+    for at in range(start, min(start + 40, len(grid.filled) - 2)):
+        cells = grid.row(grid.filled[at])
+        fitting += shape.fits(cells)
+        if fitting > 2:
+            break
+        if (
+            not any(map(is_reading, cells))
+            and _familiar(_names(grid, grid.filled[at], [""] * shape.width)) > 1
+        ):
+            return bounds.find_start(grid, shape, labelled_rows=True, after=at)
+    return start
