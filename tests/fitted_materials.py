@@ -24,8 +24,9 @@ def fitted_dataset(names=("carbon", "ash", "nothing")):
     dataset = xr.Dataset(
         {name: ("material", values, {"units": unit}) for name, (unit, values) in columns.items()},
         coords={"material": list(names)},
-        attrs={"format_version": 1, "run_name": "powders"},
+        attrs={"format_version": 1, "title": "powders"},
     )
+    dataset["favoured_form"] = ("material", ["dispersive", "undecided", ""])
     meanings = {"flag_masks": np.array([1, 2], "i4"), "flag_meanings": "few_points no_signal"}
     dataset["fit_flags"] = ("material", np.array([0, 1, 3], "i4"), meanings)
     dataset["material"].encoding["dtype"] = "S1"

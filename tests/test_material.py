@@ -33,6 +33,7 @@ def test_a_material_gives_emissivity_uncertainty_and_interval(source):
     assert carbon([0, 2e-5], BREADTH, Q(1100, "degC")).m == pytest.approx([0, 1 - np.exp(-1)])
     assert carbon.uncertainty(Q(20, "ppm"), BREADTH).m == pytest.approx(0.04 * np.exp(-1))
     assert [end.m for end in carbon.interval(2e-5, BREADTH)] == pytest.approx(1 - np.exp([-0.92, -1.08]))
+    assert carbon.favoured_form == "dispersive"
     assert (carbon.density, carbon.points, carbon.flags) == (Q(1800, "kg/m^3"), 6, ())
 
 

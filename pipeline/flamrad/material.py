@@ -47,6 +47,7 @@ class Material:
 
     Values are pint quantities, NaN where unknown. `u_` marks a standard uncertainty, the interval is the
     95 % one, and the ranges are the lowest and highest v·S0 and temperature that were measured.
+    `favoured_form` is "gray" (K), "dispersive" (Sato and Kunitomo's k) or "undecided".
     """
 
     name: str
@@ -55,6 +56,7 @@ class Material:
     absorption_constant_interval: Quantity
     dispersion_constant: Quantity
     u_dispersion_constant: Quantity
+    favoured_form: str
     density: Quantity
     thickness_range: Quantity
     temperature_range: Quantity
@@ -127,15 +129,21 @@ def _records(dataset: "xr.Dataset") -> dict[str, dict[str, Any]]:
         if name in dataset
     }
     records = {}
-    for row, label in enumerate(np.atleast_1d(dataset["material"].values)):
+    for row in range(dataset["material"].size):
         numbers = {name: float(columns[name][row]) if name in columns else math.nan for name in _FIELDS}
         record: dict[str, Any] = {
             name: value if math.isfinite(value) else None for name, value in numbers.items()
         }
         record["fit_points"] = int(record["fit_points"] or 0)
         record["fit_flags"] = _flag_names(dataset["fit_flags"], row) if "fit_flags" in dataset else []
-        records[label.decode() if isinstance(label, bytes) else str(label)] = record
+        record["favoured_form"] = _text(dataset, "favoured_form", row) or "undecided"
+        records[_text(dataset, "material", row)] = record
     return records
+
+
+def _text(dataset: "xr.Dataset", name: str, row: int) -> str:
+    text = np.atleast_1d(dataset[name].values)[row] if name in dataset else ""
+    return text.decode() if isinstance(text, bytes) else str(text)
 
 
 def _flag_names(flags: "xr.DataArray", row: int) -> list[str]:
@@ -148,7 +156,7 @@ def materials_json(dataset: "xr.Dataset") -> str:
     """The text of `flamrad export --to json`: strict JSON, with null for what is unknown."""
     document = {
         "format_version": _FORMAT_VERSION,
-        "run": dataset.attrs.get("run_name", dataset.attrs.get("title")),
+        "run": dataset.attrs.get("title"),
         "model": "emissivity = 1 - exp(-absorption_constant * volume_fraction * breadth)",
         "interval_probability": 0.95,
         "units": {name: unit for name, (unit, _) in _FIELDS.items()},
@@ -170,14 +178,15 @@ def _json_records(content: bytes) -> dict[str, dict[str, Any]]:
         document = json.loads(content)
         if document["format_version"] != _FORMAT_VERSION:
             raise InputError("this format_version is not the one that this flamrad reads. Update flamrad.")
-        records = {}
+        records: dict[str, dict[str, Any]] = {}
         for name, written in document["materials"].items():
             records[name] = {"fit_flags": [str(flag) for flag in written["fit_flags"]]}
+            records[name]["favoured_form"] = str(written["favoured_form"])
             for field, (_, kind) in _FIELDS.items():
                 value = written[field]
                 if value is not None and (type(value) not in (int, float) or not math.isfinite(value)):
                     raise InputError(f'{field} of "{name}" is not a number. Export the file again.')
-                number: Any = (
+                number = (
                     None if value is None else float(convert(float(value), document["units"][field], kind))
                 )
                 records[name][field] = number
@@ -200,19 +209,9 @@ def _file_records(path: Path) -> dict[str, dict[str, Any]]:
         if path.suffix.lower() == ".json" or content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
             return _json_records(content)
         raise InputError('this is neither netCDF nor JSON. Give the .nc file that "flamrad reduce" writes.')
-    return _records(_open(content))
+    from flamrad.formats.netcdf import read_netcdf
 
-
-def _open(content: bytes) -> "xr.Dataset":
-    import netCDF4
-    import xarray as xr
-
-    try:  # from memory, since netCDF4 cannot open a path with non-ASCII letters on Windows
-        store = xr.backends.NetCDF4DataStore(netCDF4.Dataset("memory", memory=content))  # type: ignore[no-untyped-call]
-        with xr.open_dataset(store) as dataset:
-            return dataset.load()
-    except (OSError, RuntimeError, ValueError):
-        raise InputError("this netCDF file is damaged. Reduce the run again.") from None
+    return _records(read_netcdf(path))
 
 
 def _material(name: str, record: Mapping[str, Any]) -> Material:
@@ -234,6 +233,7 @@ def _material(name: str, record: Mapping[str, Any]) -> Material:
         absorption_constant_interval=value("1/m", "absorption_constant_lower", "absorption_constant_upper"),
         dispersion_constant=value("", "dispersion_constant"),
         u_dispersion_constant=value("", "u_dispersion_constant"),
+        favoured_form=record["favoured_form"],
         density=value("kg/m^3", "material_density"),
         thickness_range=value("m", "fit_thickness_min", "fit_thickness_max"),
         temperature_range=value("K", "fit_temperature_min", "fit_temperature_max"),

@@ -7,6 +7,9 @@ import pandas as pd
 import pytest
 
 from fitted_materials import fitted_dataset
+from flamrad.formats.netcdf import netcdf_bytes
+from flamrad.material import materials_json
+from flamrad.pipeline import reduce
 
 SIGMA = 5.670374419e-8
 FURNACE = ("--size", "20 cm", "--temperature", "1400 K")
@@ -58,7 +61,13 @@ def test_a_fitted_material_gives_emissivity_coefficients_and_cooling(table, fitt
 def test_it_says_what_a_fitted_constant_cannot_give(table, fitted):
     rows, outcome = table(fitted, "--material", "carbon", *DUSTY, "--wall-temperature", "700 K")
     assert not [name for name in rows if name.startswith(("particle_cooling", "cooling_rate"))]
-    for words in ("holds no spectrum", "give --diameter", "give --heat-capacity", "diameter is the size"):
+    for words in (
+        "holds no spectrum",
+        "favour --law dispersion",
+        "give --diameter",
+        "give --heat-capacity",
+        "diameter is the size",
+    ):
         assert words in outcome.text
 
 
@@ -146,3 +155,12 @@ def test_the_manuals_commands_and_code_run(command, fitted, monkeypatch, capsys)
     code = "".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL))
     exec(code, {})
     assert capsys.readouterr().out.splitlines() == re.findall(r"^print.*  # (.*)", code, re.MULTILINE)
+
+
+def test_the_reduced_powders_give_the_emissivity_of_their_true_constant(table, shared, tmp_path):
+    reduced = reduce(shared / "reference" / "campaigns" / "powders" / "run.toml", draws=50)
+    (tmp_path / "powders.nc").write_bytes(netcdf_bytes(reduced))
+    (tmp_path / "powders.json").write_text(materials_json(reduced), encoding="utf-8")
+    for name in ("powders.nc", "powders.json"):
+        rows, _ = table(tmp_path / name, "--material", "carbon", *FURNACE, "--loading", "27 g/m^3")
+        assert -np.log1p(-rows["emissivity"][0]) / 3e-6 == pytest.approx(0.268e6, rel=0.05)

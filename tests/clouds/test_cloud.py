@@ -10,6 +10,7 @@ from scipy import integrate
 
 from flamrad import InputError, RangeWarning, clouds
 from flamrad.clouds import Cloud, OpticalConstants, Sizes
+from flamrad.gas import predict_spectrum
 
 pytestmark = pytest.mark.filterwarnings("error::flamrad.RangeWarning")
 
@@ -72,6 +73,15 @@ def test_the_rosseland_mean_of_large_spheres_leaves_out_diffraction():
     cloud = Cloud.spheres(OpticalConstants(1.6, 0.3), Sizes(Q(1, "mm")), 1e-3)
     assert cloud.extinction(Q(2, "um")).m_as("1/m") == pytest.approx(2 * 1.5, rel=0.01)
     assert 0.8787 * 1.5 < cloud.rosseland_mean(HOT).m_as("1/m") < 1.5
+
+
+def test_coal_serves_as_the_particle_term_of_the_forward_model():
+    segments = clouds.coal_segments([1e-5, 2e-6, 0], unburnt=[1, 0.2, 0])
+    found = predict_spectrum(Q([10, 30, 5], "cm"), HOT, {}, particles=segments)
+    same_amounts = Cloud.coal(1e-5 * 0.1) + Cloud.coal(2e-6 * 0.3, unburnt=0.2)
+    assert found.emissivity.m == pytest.approx(same_amounts.emissivity(HOT, METRE).m, rel=2e-3)
+    uniform = predict_spectrum(METRE, HOT, {}, particles=same_amounts.absorption)
+    assert uniform.emissivity.m == pytest.approx(found.emissivity.m)
 
 
 def test_a_clear_or_empty_cloud_emits_nothing():

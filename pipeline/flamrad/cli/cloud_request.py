@@ -21,6 +21,11 @@ from flamrad.units.values import parse_value
 
 _INDEX = re.compile(r"\s*(\d*\.?\d+(?:e-?\d+)?)\s*,\s*(-?\d*\.?\d+(?:e-?\d+)?)\s*", re.IGNORECASE)
 _LARGEST_PARTICLE = 0.01  # m; a larger one is a slip in the unit
+_VERDICTS = {
+    "gray": "The measurements favour --law gray.",
+    "dispersive": "The measurements favour --law dispersion.",
+    "undecided": "The measurements cannot tell --law gray from --law dispersion.",
+}
 
 
 @dataclass(frozen=True)
@@ -105,7 +110,7 @@ def _fitted(request: Request, source: Path) -> Subject:
     return Subject(
         description=f"{material.name}: {description}",
         cloud=partial(model, constant),
-        notes=[note],
+        notes=[note, _VERDICTS.get(material.favoured_form, _VERDICTS["undecided"])],
         density=density if math.isfinite(density) else None,
         sizes=sizes,
         relative_uncertainty=float((spread / constant).magnitude),

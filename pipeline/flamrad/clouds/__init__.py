@@ -11,6 +11,7 @@ from flamrad.clouds.furnace import (
     spectral_brightness_temperature,
     total_radiation_temperature,
 )
+from flamrad.clouds.grosshandler import coal_segments
 from flamrad.clouds.haugen_mitchell import (
     Cooling,
     extinction_coefficient,
@@ -42,6 +43,7 @@ __all__ = [
     "Shapes",
     "Sizes",
     "chamber_heat",
+    "coal_segments",
     "colour_temperature",
     "cylinder_efficiencies",
     "equivalent_diameter",

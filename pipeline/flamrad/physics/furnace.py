@@ -59,7 +59,7 @@ def hottel_efficiency(actual: Real, well_stirred: Real, plug_flow: Real) -> Arra
 def hudson_orrok(air_fuel_ratio: Real, firing_rate: Real) -> Array:
     """Share of the heat released that is radiated: 1/(1 + A·√B/55.24), with B in kg m-2 h-1.
 
-    `firing_rate` is in kg m-2 s-1. The paper drops the root; with it, 55.24 is Orrok's 25 in lb ft-2 h-1.
+    `firing_rate` is in kg m-2 s-1. The paper drops the root.
     """
     return np.asarray(1 / (1 + np.sqrt(np.multiply(firing_rate, 3600)) * air_fuel_ratio / 55.24))
 

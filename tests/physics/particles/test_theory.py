@@ -81,7 +81,7 @@ def test_the_limits_of_coal_meet_near_1_6():
 @pytest.mark.parametrize("crossover", [1.2, 1.6])
 @pytest.mark.parametrize("wavelength", [1e-6, 6e-6, 60e-6])
 def test_the_coal_cloud_is_the_integral_of_its_two_limits(wavelength, crossover):
-    decay = coal.shrunk_decay(coal.unburnt_share(0.02, 1500, 1.0, 300))
+    decay = coal.shrunk_decay(0.1)
     assert decay == pytest.approx(4150e2 * np.sqrt(10))
     split = crossover * wavelength / (2 * np.pi) * decay
 

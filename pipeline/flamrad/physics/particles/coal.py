@@ -9,13 +9,8 @@ COAL_N, COAL_K = 1.6, 0.3  # Foster and Howarth's specimen 2, from 1 to 6 µm
 COAL_DECAY = 4.15e5  # c0 in 1/m: unburnt radii follow r·exp(−c0·r)
 
 
-def unburnt_share(loading: Real, temperature: Real, inlet_loading: Real, inlet_temperature: Real) -> Array:
-    """W·T/(W0·T0): what is left of the coal, once the gas's expansion is allowed for."""
-    return np.asarray(np.multiply(loading, temperature) / np.multiply(inlet_loading, inlet_temperature))
-
-
 def shrunk_decay(unburnt: Real, decay: Real = COAL_DECAY) -> Array:
-    """c = c0/√unburnt, as the particles shrink."""
+    """c = c0/√unburnt. `unburnt` is W·T/(W0·T0): the loading left, allowing for the gas's expansion."""
     return np.asarray(decay / np.sqrt(np.maximum(unburnt, 1e-30)))
 
 
