@@ -54,6 +54,7 @@ def test_a_fitted_material_gives_emissivity_coefficients_and_cooling(table, fitt
     }
     assert {name: row[name] for name in expected} == pytest.approx(expected, rel=1e-4)
     assert np.isnan(row["conductivity [W m-1 K-1]"])
+    assert "K = 250000 ± 10000 1/m" in outcome.out
     assert "0.6321" in outcome.out
     assert outcome.err == ""
 

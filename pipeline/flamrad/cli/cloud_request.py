@@ -88,12 +88,19 @@ def _sizes(request: Request) -> tuple[Sizes | None, str]:
     )
 
 
+def _rounded(value: float, uncertainty: float) -> str:
+    if not uncertainty > 0:
+        return f"{value:.6g} (uncertainty unknown)"
+    decimals = 1 - math.floor(math.log10(uncertainty))
+    return " ± ".join(f"{round(number, decimals):.{max(decimals, 0)}f}" for number in (value, uncertainty))
+
+
 def _fitted(request: Request, source: Path) -> Subject:
     material = load_material(source, request.material)
     model: Callable[..., Cloud]
     if request.law != "dispersion":
         constant, spread, model = material.absorption_constant, material.u_absorption_constant, Cloud.gray
-        description = f"K = {constant.magnitude:.4g} ± {spread.magnitude:.2g} 1/m, taken as gray"
+        description = f"K = {_rounded(constant.magnitude, spread.magnitude)} 1/m, taken as gray"
         note = (
             "K is a mean over the measured paths and holds no spectrum. The Planck and Rosseland means equal "
             "K·v only if the cloud is gray; --law dispersion shows the effect of a 1/λ spectrum."
@@ -103,7 +110,7 @@ def _fitted(request: Request, source: Path) -> Subject:
         if not constant.magnitude > 0:
             raise InputError(f'no k was fitted for "{material.name}". Leave out --law.', source)
         model = Cloud.sato_kunitomo
-        description = f"k = {constant.magnitude:.4g} ± {spread.magnitude:.2g}, absorbing k·v/λ"
+        description = f"k = {_rounded(constant.magnitude, spread.magnitude)}, absorbing k·v/λ"
         note = "The 1/λ spectrum is assumed, not measured; the mean coefficients rest on it."
     sizes, _ = _sizes(request)
     density = float(material.density.magnitude)
