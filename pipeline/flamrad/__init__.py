@@ -1,6 +1,43 @@
-"""Reduce flame and furnace radiation measurements."""
+"""Reduce flame and furnace radiation measurements to spectral intensity, emittance and K.
+
+The public API is what this module exports, and what `flamrad.stages`, `flamrad.plot`, `flamrad.gas`,
+`flamrad.clouds` and `flamrad.radiometry` list in `__all__`. Every other module may change.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
 
 from flamrad.errors import FlamradError, InputError, RangeWarning
 from flamrad.version import __version__
 
-__all__ = ["FlamradError", "InputError", "RangeWarning", "__version__"]
+if TYPE_CHECKING:
+    from flamrad.material import Material, load_material
+    from flamrad.pipeline import reduce
+    from flamrad.pooling import open_runs
+
+__all__ = [
+    "FlamradError",
+    "InputError",
+    "Material",
+    "RangeWarning",
+    "__version__",
+    "load_material",
+    "open_runs",
+    "reduce",
+]
+
+# Loaded on first use, so that the command line starts at once.
+_HOMES = {"Material": "material", "load_material": "material", "open_runs": "pooling", "reduce": "pipeline"}
+_MODULES = ("clouds", "gas", "plot", "radiometry", "stages")
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        return getattr(importlib.import_module(f"flamrad.{_HOMES[name]}"), name)
+    if name in _MODULES:
+        return importlib.import_module(f"flamrad.{name}")
+    raise AttributeError(f"module 'flamrad' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, *_MODULES])

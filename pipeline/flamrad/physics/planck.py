@@ -47,8 +47,14 @@ def brightness_temperature(intensity: Real, lower: Real, upper: Real) -> Array:
     """Temperature of the blackbody with this intensity between two wavelengths. NaN unless positive."""
     target = np.where(np.greater(intensity, 0), intensity, np.nan)
     cold, hot = np.zeros_like(target), np.full_like(target, np.log(1e6))
-    for _ in range(48):  # bisection in ln T between 1 K and 1e6 K
+    for _ in range(12):  # bisection in ln T between 1 K and 1e6 K
         middle = (cold + hot) / 2
         too_hot = band_intensity(lower, upper, np.exp(middle)) > target
         cold, hot = np.where(too_hot, cold, middle), np.where(too_hot, middle, hot)
-    return np.where(np.isnan(target), np.nan, np.exp((cold + hot) / 2))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        at_cold, at_hot = (np.log(band_intensity(lower, upper, np.exp(t)) / target) for t in (cold, hot))
+        slope = (at_hot - at_cold) / (hot - cold)
+        guess = cold - at_cold / slope
+        for _ in range(2):
+            guess = guess - np.log(band_intensity(lower, upper, np.exp(guess)) / target) / slope
+    return np.asarray(np.exp(guess))

@@ -38,11 +38,15 @@ VOLTAGE = Kind("a voltage", "V", "mV")
 DENSITY = Kind("a mass per volume", "kg/m^3", "kg/m^3")
 MASS_FLOW = Kind("a mass per time", "kg/s", "g/s")
 VOLUME_FLOW = Kind("a volume per time", "m^3/s", "m^3/s")
+CURRENT = Kind("a current", "A", "nA")
+COUNT = Kind("a count", "count", "count")
 ANGLE = Kind("an angle", "rad", "deg")
 FLUX = Kind("a power per area", "W/m^2", "kW/m^2")
 INTENSITY = Kind("an intensity (per steradian)", "W/m^2/sr", "W/m^2/sr")
 INTENSITY_PER_WAVELENGTH = Kind("a spectral intensity (per steradian)", "W/m^2/sr/m", "W/m^2/sr/um")
 INTENSITY_PER_WAVENUMBER = Kind("a spectral intensity (per steradian)", "W/m^2/sr/m-1", "W/m^2/sr/cm-1")
+
+SIGNALS = (VOLTAGE, CURRENT, COUNT, NUMBER)
 
 
 def _factors(unit: Any, kind: Kind) -> tuple[float, float] | None:
@@ -74,12 +78,20 @@ def measures(unit: str, kind: Kind) -> bool:
         return False
 
 
+def kind_of(unit: str, kinds: tuple[Kind, ...]) -> Kind:
+    """The first of the kinds that the unit measures."""
+    for kind in kinds:
+        if _text_factors(unit, kind) is not None:
+            return kind
+    fault = f'"{unit}" is the wrong unit' if unit.strip() else "the unit is missing"
+    names = " or ".join(dict.fromkeys(kind.name for kind in kinds))
+    raise InputError(f'{fault}: this must be {names}, in a unit such as "{kinds[0].example}".')
+
+
 def si_factors(unit: str, kind: Kind) -> tuple[float, float]:
     """The scale and offset that take numbers in this unit to SI."""
-    factors = _text_factors(unit, kind)
-    if factors is None:
-        fault = f'"{unit}" is the wrong unit' if unit.strip() else "the unit is missing"
-        raise InputError(f'{fault}: this must be {kind.name}, in a unit such as "{kind.example}".')
+    factors = _text_factors(unit, kind_of(unit, (kind,)))
+    assert factors is not None
     return factors
 
 

@@ -1,0 +1,1 @@
+"""The output dataset: its variables, its flags and its provenance."""

@@ -1,0 +1,117 @@
+"""Move SI arrays in and out of a dataset, which holds them in the schema's units."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from flamrad.dataset.flags import AnyFlag, FitFlag, Flag, flag_named, mask
+from flamrad.dataset.schema import SI_PER_UNIT, SIGNAL, TEXT, VARIABLES
+from flamrad.physics.arrays import Array
+
+ROW = "row"  # the leading axis of a batch of Monte Carlo draws
+_FLAG_VARIABLES: dict[str, type[Flag] | type[FitFlag]] = {"flags": Flag, "fit_flags": FitFlag}
+
+
+def values(ds: xr.Dataset, name: str) -> Array:
+    """The variable in SI."""
+    data = np.asarray(ds.variables[name].values)
+    scale = SI_PER_UNIT.get(VARIABLES[name].units)
+    return data if scale is None else data * scale
+
+
+def rows(ds: xr.Dataset, name: str) -> Array:
+    """The variable in SI with a leading axis of draws, which has length 1 if it does not vary."""
+    data = values(ds, name)
+    return data if ROW in ds.variables[name].dims else data[None]
+
+
+def texts(ds: xr.Dataset, name: str) -> list[str]:
+    """A text variable; empty if the dataset has none of that name."""
+    return [str(text) for text in ds.variables[name].values] if name in ds.variables else []
+
+
+def _variable(name: str, data: Any, signal_unit: str) -> xr.Variable:
+    declared = VARIABLES[name]
+    attrs: dict[str, Any] = {"long_name": declared.long_name, "units": "1"}
+    if declared.units == TEXT:
+        return xr.Variable(declared.dims, np.array(data, dtype=object), attrs)
+    data, dims = np.asarray(data), declared.dims
+    if data.ndim > len(dims):
+        data, dims = (data[0], dims) if len(data) == 1 else (data, (ROW, *dims))
+    if declared.units in SI_PER_UNIT:
+        data = data / SI_PER_UNIT[declared.units]
+    if name in ("wavelength", "band_lower", "band_upper"):
+        data = np.round(data, 11)  # so that 1.25 µm is exactly 1.25
+    attrs["units"] = declared.units.replace(SIGNAL, signal_unit)
+    if attrs["units"] == "K":
+        is_difference = name.startswith("u_") or name == "radiation_correction"
+        attrs["units_metadata"] = f"temperature: {'difference' if is_difference else 'on_scale'}"
+    if flags := _FLAG_VARIABLES.get(name):
+        attrs["flag_masks"] = np.array([mask(flag) for flag in flags], "i4")
+        attrs["flag_meanings"] = " ".join(flag.name.lower() for flag in flags)
+    return xr.Variable(dims, data.astype("i4") if data.dtype.kind in "biu" else data, attrs)
+
+
+def assign(ds: xr.Dataset, arrays: Mapping[str, Any]) -> xr.Dataset:
+    """A new dataset with these SI arrays, labelled from the schema."""
+    signal_unit = ds.attrs.get("signal_unit", "1")
+    made = {name: _variable(name, data, signal_unit) for name, data in arrays.items()}
+    return ds.drop_vars([name for name in made if name in ds.variables]).assign(made)
+
+
+def completed(ds: xr.Dataset) -> xr.Dataset:
+    """In the schema's order, with NaN for each variable that must be present and is not."""
+    missing = {
+        name: np.full([ds.sizes.get(dim, 0) for dim in v.dims], "" if v.units == TEXT else np.nan)
+        for name, v in VARIABLES.items()
+        if name not in ds.variables and (v.always or (name.startswith("u_") and name[2:] in ds.variables))
+    }
+    ds = assign(ds, missing)
+    order = [
+        n for name in VARIABLES if not name.startswith("u_") for n in (name, f"u_{name}") if n in ds.data_vars
+    ]
+    return xr.Dataset({name: ds.variables[name] for name in order}, ds.coords, ds.attrs)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One warning. An empty subject means the whole run."""
+
+    flag: AnyFlag
+    subject: str
+    text: str
+
+
+def findings(ds: xr.Dataset) -> list[Finding]:
+    columns = (texts(ds, f"warning_{part}") for part in ("flag", "subject", "text"))
+    return [Finding(flag_named(flag), subject, text) for flag, subject, text in zip(*columns, strict=True)]
+
+
+def with_findings(ds: xr.Dataset, new: Iterable[Finding]) -> xr.Dataset:
+    """Add warnings and set their flags. A warning of the whole run flags every scanned measurement."""
+    new = list(new)
+    if not new:
+        return ds
+    arrays: dict[str, Any] = {}
+    for name, dim in (("flags", "measurement"), ("fit_flags", "material")):
+        if concerned := [finding for finding in new if isinstance(finding.flag, _FLAG_VARIABLES[name])]:
+            bits = dict(zip(texts(ds, dim), values(ds, name), strict=True))
+            for finding in concerned:
+                for subject in [finding.subject] if finding.subject else texts(ds, "scan_measurement"):
+                    bits[subject] |= mask(finding.flag)
+            arrays[name] = list(bits.values())
+    every = list(dict.fromkeys([*findings(ds), *new]))
+    arrays["warning_flag"] = [finding.flag.name.lower() for finding in every]
+    arrays["warning_subject"] = [finding.subject for finding in every]
+    arrays["warning_text"] = [finding.text for finding in every]
+    return assign(ds, arrays)
+
+
+def with_stage(ds: xr.Dataset, stage: str, status: str, reason: str) -> xr.Dataset:
+    columns = (texts(ds, name) for name in ("stage", "stage_status", "stage_reason"))
+    log = {name: entry for name, *entry in zip(*columns, strict=True)} | {stage: [status, reason]}
+    statuses, reasons = zip(*log.values(), strict=True)
+    return assign(ds, {"stage": list(log), "stage_status": statuses, "stage_reason": reasons})

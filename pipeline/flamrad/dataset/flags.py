@@ -1,0 +1,164 @@
+"""Quality flags. A flag's bit is its place in its list, so new flags go at the end."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+REPEAT, CHECK, NOTE = SEVERITIES = ("repeat", "check", "note")
+
+
+@dataclass(frozen=True)
+class Meaning:
+    severity: str
+    summary: str
+    advice: str
+
+
+class Flag(Enum):
+    """Of a measurement."""
+
+    DATA_GAPS = Meaning(
+        CHECK, "Readings are missing or overloaded", "Look at the lines named, and at the logger's range."
+    )
+    CLIPPED = Meaning(REPEAT, "A scan is clipped at full scale", "Scan again at a lower gain.")
+    TRUNCATED = Meaning(
+        REPEAT, "A scan does not cover the band", "Scan the whole range again, or narrow setup.band."
+    )
+    DUPLICATE_SCAN = Meaning(
+        REPEAT,
+        "Two scans are identical",
+        "Check that the right file was saved, and is named in the run file.",
+    )
+    WEAK_RESPONSE = Meaning(
+        CHECK,
+        "The response is too weak in part of the band",
+        "Narrow setup.band, purge the optics, or calibrate with a hotter blackbody.",
+    )
+    WAVELENGTH_DOUBTFUL = Meaning(
+        CHECK,
+        "The wavelength scale is in doubt",
+        "Check the prism or grating in [drum], and repeat the wavelength calibration.",
+    )
+    BLACKBODIES_DISAGREE = Meaning(
+        CHECK,
+        "The blackbody scans disagree",
+        "Check their temperatures, gains and zeros, and the detector's linearity.",
+    )
+    FOULING_NOT_CORRECTED = Meaning(
+        NOTE,
+        "No correction was made for window fouling",
+        "If the window can foul, take two scans with start times.",
+    )
+    HEAVY_FOULING = Meaning(
+        CHECK, "The window fouled heavily", "Check the scans' gains, and the window's purge."
+    )
+    UNSTEADY = Meaning(
+        REPEAT,
+        "The scans of one measurement disagree",
+        "Check their gains and start times, or let the flame settle and repeat.",
+    )
+    CORRELATION_RANGE = Meaning(
+        CHECK,
+        "The heat-transfer correlation is outside its range",
+        "Choose a thermocouple.correlation that covers this Reynolds number.",
+    )
+    VELOCITY_EXTRAPOLATED = Meaning(
+        NOTE, "The velocity is held at its end value", "Measure the velocity over the whole traverse."
+    )
+    SPECIES_EXTRAPOLATED = Meaning(
+        NOTE, "The gas analysis is held at its end values", "Sample the gas over the whole traverse."
+    )
+    LARGE_CORRECTION = Meaning(
+        CHECK,
+        "The thermocouple's radiation correction is large",
+        "Check its diameter and emissivity, or use a finer wire.",
+    )
+    TRAVERSE_SPAN = Meaning(
+        CHECK,
+        "The traverse does not match the path length",
+        "Check the unit of position, and setup.path_length.",
+    )
+    EMITTANCE_ABOVE_ONE = Meaning(
+        CHECK,
+        "An emittance is above 1",
+        "Check the gain, the blackbody's temperature and the gas temperature.",
+    )
+    NEGATIVE_EMITTANCE = Meaning(
+        CHECK, "The intensity is not above zero", "Check the zero or dark scan, and the signal's sign."
+    )
+    NEGATIVE_PARTICLE_EMITTANCE = Meaning(
+        CHECK,
+        "The particles' emittance is negative",
+        "Check that gas_only names the same flame without particles.",
+    )
+    UNLIKE_FLAMES = Meaning(
+        NOTE,
+        "The flame and its gas_only differ",
+        'The gas emittance is taken as the same in both. With species, gas_only = "model" avoids that.',
+    )
+    BAND_MISMATCH = Meaning(
+        CHECK,
+        "The flame and its gas_only cover different bands or paths",
+        "Measure both alike, with one setup.",
+    )
+    GAS_ONLY_FLAGGED = Meaning(CHECK, "The gas_only measurement is in doubt", "Attend to its warnings first.")
+    HOT_WALL = Meaning(
+        CHECK,
+        "The far wall's radiation is counted as the flame's",
+        "Sight on a cold target, and give its setup.far_wall_temperature.",
+    )
+    INCOMPLETE = Meaning(
+        CHECK, "A result could not be worked out", "Supply what is missing and reduce again."
+    )
+    UNUSED_SETTING = Meaning(NOTE, "A setting was not used", "Remove whichever of the two is not meant.")
+    MODEL_RANGE = Meaning(
+        NOTE, "The forward model is outside its range", "Trust the predicted spectrum less where this holds."
+    )
+    MODEL_MISMATCH = Meaning(
+        CHECK,
+        "The spectrum differs from that predicted from the traverse",
+        "Look into the likely cause named.",
+    )
+    RETRIEVAL_MISMATCH = Meaning(
+        CHECK,
+        "The retrieval does not confirm the traverse",
+        "Check the thermocouple's emissivity, diameter and velocity, and the blackbody.",
+    )
+
+
+class FitFlag(Enum):
+    """Of a material's fit."""
+
+    SINGLE_POINT = Meaning(NOTE, "K rests on one point", "Measure at more loadings to test the curve.")
+    EXCESS_SCATTER = Meaning(
+        NOTE,
+        "The points scatter more than their stated errors",
+        "The uncertainty of K allows for it. State the uncertainty of the loadings.",
+    )
+    POOR_FIT = Meaning(
+        CHECK,
+        "ε = 1 − exp(−K·v·S0) does not fit",
+        "Look at the residuals, and check the loadings. Do not use K outside the measured range.",
+    )
+    FLAGGED_POINTS = Meaning(
+        CHECK, "K rests on measurements that are in doubt", "Attend to their warnings first."
+    )
+    NO_FIT = Meaning(
+        CHECK, "K could not be fitted", "Each point needs both εp and v·S0, and εp between 0 and 1."
+    )
+
+
+AnyFlag = Flag | FitFlag
+
+
+def mask(flag: AnyFlag) -> int:
+    return 1 << list(type(flag)).index(flag)
+
+
+def serious(bits: int) -> bool:
+    """Whether a measurement's flags hold more than notes."""
+    return any(bits & mask(flag) for flag in Flag if flag.value.severity != NOTE)
+
+
+def flag_named(name: str) -> AnyFlag:
+    """The flag of a name in `flag_meanings` or `warning_flag`."""
+    return Flag[name.upper()] if name.upper() in Flag.__members__ else FitFlag[name.upper()]

@@ -1,0 +1,53 @@
+"""A dataset's variables as tables, with units in the column names."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from flamrad.dataset.access import values
+from flamrad.dataset.flags import FitFlag, Flag, mask
+
+TOTALS = (
+    *(
+        "position",
+        "mean_temperature",
+        "total_intensity",
+        "brightness_temperature",
+        "band_lower",
+        "band_upper",
+    ),
+    *("band_fraction", "emittance_total", "emittance_unextrapolated", "emittance_gas", "emittance_particles"),
+    *("particle_material", "volume_fraction", "absorption_thickness", "fit_residual", "predicted_intensity"),
+    *("continuum_coefficient", "continuum_exponent", "colour_temperature", "soot_volume_fraction"),
+    *("retrieved_temperature", "retrieved_co2", "retrieved_h2o", "uniform_error", "flags"),
+)
+
+
+def heading(ds: xr.Dataset, name: str) -> str:
+    """ "mean_temperature (K)"; a plain number or a text has no unit."""
+    units = ds[name].attrs.get("units", "1")
+    return name if units == "1" else f"{name} ({units})"
+
+
+def table(ds: xr.Dataset, dims: tuple[str, ...], names: Iterable[str]) -> pd.DataFrame:
+    """A row for each index of `dims`. Each variable that exists is followed by its uncertainty."""
+    present = [n for name in (*dims, *names) for n in (name, f"u_{name}") if n in ds.variables]
+    frame = xr.DataArray(np.empty([ds.sizes.get(dim, 0) for dim in dims]), dims=dims)
+    columns = {}
+    for name in present:
+        variable = ds.variables[name].to_base_variable()
+        if name in ("flags", "fit_flags"):
+            flags = Flag if name == "flags" else FitFlag
+            words = [" ".join(f.name.lower() for f in flags if bits & mask(f)) for bits in values(ds, name)]
+            variable = xr.Variable(variable.dims, pd.Series(words, dtype=object).to_numpy())
+        columns[heading(ds, name)] = (
+            xr.DataArray(variable).broadcast_like(frame).transpose(*dims).values.ravel()
+        )
+    return pd.DataFrame(columns)
+
+
+def totals_table(ds: xr.Dataset) -> pd.DataFrame:
+    """A row for each measurement."""
+    return table(ds, ("measurement",), TOTALS)

@@ -1,0 +1,249 @@
+"""Fit a monochromator's drum scale to the transmittance of a polystyrene film.
+
+A wide slit blends the bands and moves their minima, so the whole slit-smoothed pattern is fitted.
+"""
+
+from dataclasses import dataclass
+from itertools import combinations, permutations
+from typing import NamedTuple
+
+import numpy as np
+
+from flamrad.physics.arrays import Array
+from flamrad.physics.dispersion import Disperser, DrumScale
+from flamrad.physics.fitting import correlation_length
+
+# Centre (cm-1), rough peak optical depth of a 38 µm film, half-width (cm-1). Centres with decimals are
+# those of NIST SRM 1921b. The rest are uncertified bands and shoulders; the lopsided overtones at
+# 1750–1950 cm-1 stand at their centroids. Depths and widths only start the fit, which adjusts them.
+# fmt: off
+BANDS = np.array([
+    (3103, 0.3, 7), (3082.26, 1.0, 7), (3060.16, 1.4, 8), (3025.99, 2.6, 8), (3001.20, 0.45, 7),
+    (2924, 2.9, 18), (2890, 0.4, 22), (2849.48, 0.95, 9), (1945, 0.23, 16), (1874, 0.18, 16),
+    (1806, 0.16, 15), (1747, 0.1, 14), (1601.29, 1.2, 5), (1582.98, 0.35, 5), (1541, 0.1, 12),
+    (1493, 2.6, 4.5), (1452, 2.5, 6), (1442, 0.55, 7), (1372, 0.35, 17), (1325, 0.25, 32),
+    (1181, 0.3, 8), (1154.50, 0.3, 7), (1069.22, 0.5, 10), (1028.27, 1.0, 6), (906.63, 0.6, 9),
+    (841.79, 0.2, 8), (756, 4.0, 13), (698, 8.0, 7), (539.41, 1.5, 15),
+])
+# fmt: on
+# Dips that stand out at any slit width, and stretches whose position is checked after the fit (cm-1).
+_LANDMARKS = (3040, 2975, 2920, 1943, 1803, 1600, 1493, 1470, 1452, 1028, 907, 756, 698)
+_GROUPS = ((3150, 2800), (1990, 1710), (1640, 1560), (1525, 1420), (1100, 1000), (940, 870), (800, 660))
+_WAVENUMBER = np.arange(3600.0, 450.0, -1.5)
+_FWHM = np.sqrt(8 * np.log(2))
+_MOST_SAMPLES = 1400
+_LEAST_EXPLAINED = 0.8
+_POSITION_UNCERTAINTY = 100.0  # 1/m
+
+
+class PatternError(ValueError):
+    """The scan does not show polystyrene's bands."""
+
+
+@dataclass(frozen=True)
+class PolystyreneFit:
+    scale: DrumScale
+    covariance: Array  # of the scale's offset and slope
+    slit: float  # full width at half maximum, in drum numbers
+    drum: Array
+    observed: Array
+    fitted: Array
+    explained: float  # share of the band structure that the fit accounts for
+    group_wavelength: Array
+    group_residual: Array  # m; where each group of bands is read, less where it belongs
+
+
+class _Pattern:
+    """The film's transmittance through a Gaussian slit, as a function of the disperser's angle."""
+
+    def __init__(self, disperser: Disperser) -> None:
+        lower, upper = disperser.limits
+        wavenumber = _WAVENUMBER[(lower < 1e-2 / _WAVENUMBER) & (upper > 1e-2 / _WAVENUMBER)]
+        angle = disperser.angle(1e-2 / wavenumber)
+        if np.isfinite(angle).sum() < 500:
+            raise PatternError("this prism or grating does not reach polystyrene's bands")
+        order = np.argsort(angle)[: np.isfinite(angle).sum()]
+        self.angle = angle[order]
+        self.centres = disperser.angle(np.clip(1e-2 / BANDS[:, 0], lower, upper))
+        self._detuning = (wavenumber[order] - BANDS[:, :1]) / BANDS[:, 2:]
+        self._profiles: dict[float, Array] = {}
+
+    def profiles(self, log_broadening: float = 0.0) -> Array:
+        """Each band's optical depth. A solid's bands have weaker wings than Lorentz's profile."""
+        if log_broadening not in self._profiles:
+            squared = (self._detuning / np.exp(log_broadening)) ** 2
+            self._profiles = {log_broadening: BANDS[:, 1:2] / (1 + 0.414 * squared) ** 2}
+        return self._profiles[log_broadening]
+
+    def smoothed(self, depth: Array, angle: Array, slit: float) -> Array:
+        from scipy.ndimage import gaussian_filter1d
+
+        absorbed = -np.expm1(-depth)
+        area = np.append(0, np.cumsum((absorbed[1:] + absorbed[:-1]) / 2 * np.diff(self.angle)))
+        lower, upper = max(angle.min(), self.angle[0]), min(angle.max(), self.angle[-1])
+        if lower >= upper:
+            return np.ones_like(angle)
+        edges, step = np.linspace(lower - 2 * slit, upper + 2 * slit, 2001, retstep=True)
+        cells = gaussian_filter1d(np.diff(np.interp(edges, self.angle, area)) / step, slit / _FWHM / step)
+        return np.asarray(1 - np.interp(angle, edges[1:] - step / 2, cells, left=0, right=0))
+
+
+def _structure(values: Array, width: int) -> Array:
+    """What is left along the last axis once the slow baseline is taken out."""
+    from scipy.ndimage import uniform_filter1d
+
+    return np.asarray(values - uniform_filter1d(values, width, axis=-1, mode="nearest"))
+
+
+class _Placement(NamedTuple):
+    """The pattern laid over a scan whose drum numbers are mapped to x in [−1, 1]."""
+
+    centre: float  # angle at x = 0
+    slope: float  # angle per x
+    slit: float  # in x
+
+    def near(self, other: "_Placement") -> bool:
+        return abs(self.centre - other.centre) + abs(self.slope - other.slope) < 0.12 * abs(self.slope)
+
+
+def _first_guesses(pattern: _Pattern, disperser: Disperser, x: Array, ratio: Array) -> list[_Placement]:
+    """The best distinct pairings of two dips with two landmarks."""
+    from scipy.ndimage import gaussian_filter1d
+
+    smooth = gaussian_filter1d(ratio, max(x.size / 700, 0.5))
+    depth = -_structure(smooth, x.size // 6)
+    dips = 1 + np.flatnonzero((depth[1:-1] > depth[:-2]) & (depth[1:-1] >= depth[2:]))
+    chosen: list[int] = []
+    for dip in dips[np.argsort(-depth[dips])]:
+        if len(chosen) < 6 and all(abs(x[dip] - x[other]) > 0.02 for other in chosen):
+            chosen.append(dip)
+    if len(chosen) < 2 or np.ptp(smooth) < 0.05 * np.median(smooth):
+        raise PatternError("the ratio of the two scans shows no absorption bands")
+
+    marks = disperser.angle(1e-2 / np.array(_LANDMARKS))
+    pairs = np.array(list(combinations(marks[(marks > pattern.angle[0]) & (marks < pattern.angle[-1])], 2)))
+    places = np.array(list(permutations(x[chosen], 2)))
+    slopes = np.diff(pairs) / np.diff(places).T
+    centres = (pairs[:, :1] - slopes * places[:, 0]).ravel()
+    slopes = slopes.ravel()
+
+    thin = max(x.size // 450, 1)
+    observed = depth[::thin] / np.linalg.norm(depth[::thin])
+    angles = centres[:, None] + slopes[:, None] * x[::thin]
+    nodes = np.linspace(pattern.angle[0], pattern.angle[-1], 4000)
+    spacing = abs(float(np.diff(disperser.angle(1e-2 / np.array([3040, 2920])))[0]))
+    slits = spacing * np.array([0.25, 0.7, 1.6, 3.5])
+    scores = []
+    for slit in slits:
+        template = pattern.smoothed(pattern.profiles().sum(0), nodes, slit)
+        trial = -_structure(np.interp(angles, nodes, template), observed.size // 6)
+        scores.append(np.sum(trial * observed, -1) / (np.linalg.norm(trial, axis=-1) + 1e-3))
+    score, slit_of = np.max(scores, 0), slits[np.argmax(scores, 0)]
+    guesses: list[_Placement] = []
+    for i in np.argsort(-score)[: np.sum(score >= score.max() - 0.15)]:
+        guess = _Placement(centres[i], slopes[i], slit_of[i] / abs(slopes[i]))
+        if len(guesses) < 5 and not any(guess.near(other) for other in guesses):
+            guesses.append(guess)
+    return guesses
+
+
+@dataclass(frozen=True)
+class _Refined:
+    cost: float
+    placement: _Placement
+    covariance: Array  # of centre and slope
+    fitted: Array
+
+
+def _refine(pattern: _Pattern, guess: _Placement, x: Array, ratio: Array, weight: Array) -> _Refined:
+    """Adjust the placement, the bands' width and each band's depth, under a smooth baseline."""
+    from scipy.interpolate import BSpline
+    from scipy.optimize import least_squares
+
+    splines = BSpline.design_matrix(
+        x, np.concatenate([[-1, -1], np.linspace(-1, 1, 12), [1, 1]]), 2
+    ).toarray()
+    step = guess.slope * guess.slit
+    seen = np.abs(pattern.centres - guess.centre) < 1.1 * abs(guess.slope)
+
+    def placement(p: Array) -> _Placement:
+        return _Placement(guess.centre + step * p[0], guess.slope + step * p[1], guess.slit * np.exp(p[2]))
+
+    def model(p: Array) -> Array:
+        centre, slope, slit = placement(p)
+        strength = np.full(len(BANDS), np.exp(p[4]))
+        strength[seen] *= np.exp(p[5:])
+        film = pattern.smoothed(strength @ pattern.profiles(p[3]), centre + slope * x, abs(slope) * slit)
+        design = splines * (film * weight)[:, None]
+        normal = design.T @ design
+        baseline = np.linalg.solve(normal + 1e-9 * np.diag(np.diag(normal) + 1), design.T @ (ratio * weight))
+        return np.asarray(film * (splines @ baseline))
+
+    def residuals(p: Array) -> Array:
+        return np.concatenate([(model(p) - ratio) * weight, 3 * p[3:4], 6 * p[5:]])
+
+    reach = np.concatenate([[5, 5, 2, 1, 4], np.full(seen.sum(), 2.0)])
+    solution = least_squares(residuals, 0 * reach, bounds=(-reach, reach), ftol=1e-3, max_nfev=20)
+    fitted, misfit = model(solution.x), solution.fun[: x.size]
+    # The flanks place the bands. Their misfit is the pattern's, so neighbouring residuals count as one.
+    steepness = np.abs(np.gradient(fitted))
+    variance = np.mean(misfit[steepness >= np.percentile(steepness, 80)] ** 2) * correlation_length(misfit)
+    covariance = np.linalg.pinv(solution.jac.T @ solution.jac)[:2, :2] * variance * step**2
+    return _Refined(solution.cost, placement(solution.x), covariance, fitted)
+
+
+def fit_polystyrene(disperser: Disperser, drum: Array, ratio: Array, noise: Array) -> PolystyreneFit:
+    """Fit the scale and the slit to `ratio`, the scan with the film over that without. Drum numbers rise."""
+    if drum.size < 60:
+        raise PatternError(f"only {drum.size} samples have enough signal in both scans")
+    block = -(-drum.size // _MOST_SAMPLES)
+    drum, ratio, noise = (
+        a[: a.size // block * block].reshape(-1, block).mean(1) for a in (drum, ratio, noise)
+    )
+    middle, half = (drum[-1] + drum[0]) / 2, (drum[-1] - drum[0]) / 2
+    x = np.clip((drum - middle) / half, -1, 1)
+    weight = 1 / np.hypot(noise / np.sqrt(block), 0.015 * np.median(ratio))  # the pattern is good to 1.5 %
+
+    pattern = _Pattern(disperser)
+    fits = [
+        _refine(pattern, guess, x, ratio, weight) for guess in _first_guesses(pattern, disperser, x, ratio)
+    ]
+    best = min(fits, key=lambda fit: fit.cost)
+    observed, left = (_structure(values * weight, x.size // 6) for values in (ratio, ratio - best.fitted))
+    explained = float(1 - np.sum(left**2) / np.sum(observed**2))
+    if not explained > _LEAST_EXPLAINED:
+        raise PatternError(f"polystyrene's bands account for only {max(explained, 0):.0%} of its structure")
+    if any(fit.cost < 1.5 * best.cost and not fit.placement.near(best.placement) for fit in fits):
+        raise PatternError("its bands can be matched to polystyrene's in more than one way")
+
+    centre, slope, slit = best.placement
+    scale = DrumScale(disperser, centre - slope * middle / half, slope / half)
+    centres, shifts = _group_residuals(scale, slit * half, drum, ratio, best.fitted)
+    if centres.size < 2:
+        raise PatternError("it holds fewer than two groups of bands, which cannot fix a scale")
+    # However well it fits, the pattern's own positions are uncertain.
+    spread = disperser.angle(1 / (1 / centres - _POSITION_UNCERTAINTY)) - disperser.angle(centres)
+    design = np.column_stack([np.ones_like(centres), scale.drum(centres)]) / spread[:, None]
+    to_scale = np.array([[1, -middle / half], [0, 1 / half]])
+    covariance = to_scale @ best.covariance @ to_scale.T + np.linalg.inv(design.T @ design)
+    return PolystyreneFit(
+        scale, covariance, slit * half, drum, ratio, best.fitted, explained, centres, shifts
+    )
+
+
+def _group_residuals(scale: DrumScale, slit: float, drum: Array, observed: Array, fitted: Array) -> Array:
+    """Centre of each group of bands that the scan resolves, and the shift left in it."""
+    rows = []
+    for limits in _GROUPS:
+        centre = np.mean(1e-2 / np.array(limits))
+        lower, upper = np.sort(scale.drum(1e-2 / np.array(limits)))
+        inside = (drum > lower - slit / 2) & (drum < upper + slit / 2)
+        if inside.sum() < 6 or np.ptp(drum[inside]) < 0.7 * (upper - lower):
+            continue
+        trend = np.polynomial.Polynomial.fit(drum[inside], fitted[inside], 1)(drum[inside])
+        if np.ptp(fitted[inside] - trend) > 0.04 * np.median(fitted):
+            slope = np.gradient(fitted[inside], drum[inside])
+            design = np.column_stack([-slope, fitted[inside], np.ones_like(slope), drum[inside] - lower])
+            shift = np.linalg.lstsq(design, observed[inside], rcond=None)[0][0]
+            rows.append((centre, shift * scale.dispersion(np.asarray(centre))))
+    return np.reshape(rows, (-1, 2)).T

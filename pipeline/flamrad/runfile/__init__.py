@@ -1,0 +1,1 @@
+"""The run file and the calibration file: their keys, and reading them."""

@@ -1,0 +1,26 @@
+"""The steps of a reduction, each from a dataset to a new one. `flamrad.reduce` calls them in order."""
+
+from flamrad.inputs.run import read_run
+from flamrad.stages.conditions import new_dataset, record_conditions
+from flamrad.stages.emittance import compute_emittance
+from flamrad.stages.fit import fit_constants
+from flamrad.stages.fouling import correct_fouling
+from flamrad.stages.prediction import predict_gas
+from flamrad.stages.response import calibrate_response
+from flamrad.stages.thermocouple import correct_thermocouple
+from flamrad.stages.two_layer import separate_particles
+from flamrad.stages.wavelength import calibrate_wavelength
+
+__all__ = [
+    "calibrate_response",
+    "calibrate_wavelength",
+    "compute_emittance",
+    "correct_fouling",
+    "correct_thermocouple",
+    "fit_constants",
+    "new_dataset",
+    "predict_gas",
+    "read_run",
+    "record_conditions",
+    "separate_particles",
+]

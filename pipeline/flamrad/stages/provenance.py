@@ -1,0 +1,85 @@
+"""Record what the results were made from: settings, inputs, software and seed."""
+
+import json
+from typing import Any
+
+import xarray as xr
+
+from flamrad.dataset.access import assign
+from flamrad.dataset.schema import FORMAT_VERSION
+from flamrad.inputs.run import Run
+from flamrad.runfile.fields import Value
+from flamrad.runfile.validation import walk
+from flamrad.software import software_versions
+from flamrad.stages.draws import Census
+from flamrad.version import __version__
+
+# Exact by their nature, or too slight in their effect to be worth the reader's attention.
+_NOT_LISTED = ("measurement.position", "calibration.drum.start", "calibration.drum.rate")
+
+
+def _json(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False, default=str)
+
+
+def resolved_settings(run: Run) -> dict[str, Any]:
+    """The run file and its calibration with every default, and each measurement with what it inherits."""
+    options: dict[str, Any] = {"mode": "json", "exclude_none": True, "context": {"folder": run.path.parent}}
+    settings = run.keys.model_dump(exclude={"measurement", "calibration"}, **options)
+    settings["measurement"] = {}
+    for sight in run.sights:
+        probe = sight.probe.model_copy(update={"correlation": sight.probe.correlation_name})
+        update = {
+            "setup": sight.setup,
+            "thermocouple": probe if sight.traverse else None,
+            "scans": [s.spec for s in sight.scans],
+        }
+        settings["measurement"][sight.name] = sight.keys.model_copy(update=update).model_dump(
+            exclude={"name"}, **options
+        )
+    if run.instrument:
+        keys = run.instrument.keys
+        sources = [
+            b.model_copy(update={"scan": s.spec})
+            for b, s in zip(keys.blackbody, run.instrument.blackbodies, strict=True)
+        ]
+        settings["calibration"] = run.keys.model_dump(include={"calibration"}, **options)
+        settings["calibration"] = {"file": settings["calibration"]["calibration"]}
+        settings["calibration"] |= keys.model_copy(update={"blackbody": sources}).model_dump(**options)
+    return settings
+
+
+def _groups(found: list[Value]) -> list[str]:
+    return sorted({value.source.group for value in found if value.source})
+
+
+def record_provenance(ds: xr.Dataset, run: Run, census: Census, draws: int, seed: int) -> xr.Dataset:
+    stated = [
+        leaf
+        for _, leaf in walk([run.keys, run.instrument and run.instrument.keys])
+        if isinstance(leaf, Value)
+    ]
+    exact = [
+        group
+        for group in _groups([v for v in census.values.values() if v.u is None])
+        if group not in _NOT_LISTED
+    ]
+    ds = assign(ds, {"input_path": list(run.digests), "input_sha256": list(run.digests.values())})
+    ds.attrs = {
+        "Conventions": "CF-1.11",
+        "title": run.name,
+        "comment": run.keys.description or "No description was given.",
+        "history": f"Reduced from {run.path.name} by flamrad {__version__}",
+        "source": "flamrad",
+        "format_version": FORMAT_VERSION,
+        "signal_unit": ds.attrs["signal_unit"],
+        "run_file": run.path.name,
+        "settings": _json(resolved_settings(run)),
+        "overrides": _json(run.overrides),
+        "software": _json(software_versions()),
+        "seed": seed,
+        "draws": draws,
+        "inputs_without_uncertainty": _json(exact),
+        "uncertainties_not_used": _json(_groups([v for v in stated if v.u and id(v) not in census.values])),
+    }
+    return ds
