@@ -51,10 +51,12 @@ def predict(
         Path | None, typer.Option(help="A table of band parameters to use in place of the built-in ones.")
     ] = None,
     spectra: Annotated[bool, typer.Option(help="Keep the spectra (3.7 kB a path) beside the totals.")] = True,
-    jobs: Annotated[int | None, typer.Option(min=1, help="Threads. Default: one per core, up to 4.")] = None,
+    jobs: Annotated[
+        int | None, typer.Option(min=1, help="Processes. Default: one per core, up to 4.")
+    ] = None,
 ) -> None:
     """Predict the spectrum of each line of sight from its temperatures and species."""
     from flamrad.prediction import job
 
-    threads = jobs or min(os.cpu_count() or 1, 4)
-    _show(job.predict(paths, output, bands, spectra=spectra, threads=threads), output)
+    jobs = jobs or min(os.cpu_count() or 1, 4)
+    _show(job.predict(paths, output, bands, spectra=spectra, jobs=jobs), output)

@@ -61,6 +61,10 @@ class Rows:
         )
 
 
+def path_starts(names: Array) -> Array:
+    return np.flatnonzero(np.concatenate([[True], names[1:] != names[:-1]]))
+
+
 def _roles(names: Sequence[str], file: Path) -> list[str | None]:
     roles, problems = [_ROLES.get(key(name)) for name in names], Problems()
     for role in dict.fromkeys(filter(None, roles)):
@@ -135,22 +139,27 @@ def _streamed(file: Path) -> Generator[Rows, None, int | None]:
         record = np.dtype([(role, object if role == "path" else float) for role in roles])
         line = 2
         while piece := list(islice(text, LINES_AT_ONCE)):
-            numbers = line + np.flatnonzero([not row.isspace() for row in piece])
-            if numbers.size:
+            if any(map(str.strip, piece)):
                 try:
                     read = np.loadtxt(piece, record, delimiter=",", comments=None, quotechar='"', ndmin=1)
                 except ValueError:
                     return line
-                names = [name.strip() for name in read["path"].tolist()]
+                lines = np.arange(line, line + len(piece))
+                if read.size < lines.size:
+                    lines = lines[[not row.isspace() for row in piece]]
+                starts = path_starts(read["path"])
+                names = [name.strip() for name in read["path"][starts]]
                 # Comments, other encodings and quoted line breaks are for the full reader.
-                if len(names) != numbers.size or re.search("\n([#%!]|//)|\ufffd|\0", "\n".join(["", *names])):
+                if read.size != lines.size or re.search("\n([#%!]|//)|\ufffd|\0", "\n".join(["", *names])):
                     return line
                 values = {
                     role: _in_si(read[role], role, unit, header, file)
                     for role, (_, unit), header in zip(roles, split, headers, strict=True)
                     if role and role != "path"
                 }
-                yield Rows(np.array(names, dtype=object), numbers, values)
+                yield Rows(
+                    np.repeat(np.array(names, object), np.diff(starts, append=read.size)), lines, values
+                )
             line += len(piece)
     return None
 

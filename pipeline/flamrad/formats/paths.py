@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from flamrad.errors import InputError, Problems
-from flamrad.formats.path_rows import LONGEST_NAME, Rows, read_rows
+from flamrad.formats.path_rows import LONGEST_NAME, Rows, path_starts, read_rows
 from flamrad.formats.radcal import RadcalCase, is_radcal, read_radcal
 from flamrad.formats.tables.model import listed, shown
 from flamrad.formats.text import read_bytes
@@ -24,10 +24,6 @@ class Batch:
 
     names: Array
     groups: list[tuple[Array, Paths]]
-
-
-def _starts(rows: Rows) -> Array:
-    return np.flatnonzero(np.concatenate([[True], rows.names[1:] != rows.names[:-1]]))
 
 
 def _check(rows: Rows, starts: Array, file: Path) -> None:
@@ -74,7 +70,7 @@ def _paths(rows: Rows, at: Array) -> Paths:
 
 def _batches(rows: Rows, file: Path) -> Iterator[Batch]:
     """From rows that hold whole paths."""
-    starts = _starts(rows)
+    starts = path_starts(rows.names)
     _check(rows, starts, file)
     counts = np.diff(starts, append=rows.lines.size)
     for at in range(0, starts.size, _BATCH):
@@ -88,7 +84,7 @@ def _table(file: Path, notes: list[str]) -> Iterator[Batch]:
     unfinished = None
     for piece in read_rows(file, notes):
         rows = piece if unfinished is None else unfinished + piece
-        if last := _starts(rows)[-1]:
+        if last := path_starts(rows.names)[-1]:
             yield from _batches(rows[:last], file)
         unfinished = rows[last:]
     if unfinished is None:

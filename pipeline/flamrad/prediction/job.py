@@ -1,9 +1,9 @@
 """Read, solve and write, with only a few batches in memory at once."""
 
 import hashlib
-from collections import Counter, deque
-from collections.abc import Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -14,13 +14,13 @@ from flamrad.formats.bands import read_bands
 from flamrad.formats.paths import Batch, check_distinct, read_paths
 from flamrad.formats.radcal import RadcalCase
 from flamrad.physics.arrays import Array
-from flamrad.physics.gas import Bands, builtin_bands
-from flamrad.physics.gas.paths import outside_pressure, outside_temperature
-from flamrad.physics.gas.results import VARIABLES, describe
+from flamrad.physics.gas import builtin_bands
 from flamrad.prediction.output import FLAGS, writing
+from flamrad.prediction.workers import solve_batches
 from flamrad.version import __version__
 
 SHOWN = 20
+_WORTH_WORKERS = 500_000  # bytes of input
 
 
 @dataclass
@@ -43,37 +43,6 @@ class Summary:
         )
 
 
-def _solved(batch: Batch, model: Bands, flags: int) -> tuple[Array, dict[str, Array]]:
-    count, columns = batch.names.size, model.wavenumber[model.inside].size
-    values = {
-        name: np.empty((count, columns), np.float32) if variable.spectral else np.empty(count)
-        for name, variable in VARIABLES.items()
-    } | {"flags": np.empty(count, np.int16)}
-    for rows, paths in batch.groups:
-        for name, found in describe(paths, model).items():
-            values[name][rows] = found
-        values["flags"][rows] = (
-            flags
-            | FLAGS["temperature_outside_range"] * outside_temperature(paths, model)
-            | FLAGS["pressure_outside_range"] * outside_pressure(paths)
-        )
-    return batch.names, values
-
-
-def _in_order(
-    batches: Iterable[Batch], model: Bands, flags: int, threads: int
-) -> Iterator[tuple[Array, dict[str, Array]]]:
-    """Solve ahead in threads while the caller writes and the reader parses."""
-    with ThreadPoolExecutor(threads) as pool:
-        pending: deque[Future[tuple[Array, dict[str, Array]]]] = deque()
-        for batch in batches:
-            pending.append(pool.submit(_solved, batch, model, flags))
-            if len(pending) > threads:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-
-
 def _cited(file: Path) -> str:
     with file.open("rb") as opened:
         digest = hashlib.file_digest(opened, "sha256").hexdigest()
@@ -81,7 +50,7 @@ def _cited(file: Path) -> str:
 
 
 def predict(
-    source: Path, output: Path, bands: Path | None = None, *, spectra: bool = True, threads: int = 1
+    source: Path, output: Path, bands: Path | None = None, *, spectra: bool = True, jobs: int = 1
 ) -> Summary:
     """Write the spectra of the paths in a table or a RADCAL.IN."""
     for given in filter(None, (source, bands)):
@@ -111,9 +80,12 @@ def predict(
         "band_parameters": _cited(bands) if bands else "built-in",
         "band_limits_per_cm": np.array(summary.band),
     }
-    with writing(output, model.wavenumber[model.inside], attributes, spectra) as writer, located(bands):
-        names = []
-        for some, values in _in_order(batches, model, flags, threads):
+    solved = solve_batches(batches, model, spectra, jobs if source.stat().st_size > _WORTH_WORKERS else 1)
+    wavenumber, names = model.wavenumber[model.inside], []
+    # The solver's one complaint is of a gas that the band table lacks.
+    with writing(output, wavenumber, attributes, spectra) as writer, closing(solved), located(bands):
+        for some, values in solved:
+            values["flags"] |= flags
             writer.append(values)
             summary.add(some, values)
             names.append(some)

@@ -1,0 +1,145 @@
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+from flamrad.formats import path_rows
+from flamrad.prediction import job
+
+HEADER = "path,length (m),temperature (K),pressure (atm),co2,h2o\n"
+TABLE = (
+    HEADER
+    + "Düse,0.196,1549,1,0.09,0.185\nhot,0.1,900,1,0.1,0.1\nhot,0.1,2800,1,0.1,0.1\nthin,1,900,0.1,0.1,0\n"
+)
+CASE = """&HEADER TITLE='Mean conditions' CHID='mean' /
+&BAND LAMBDAMIN=1 LAMBDAMAX=8 /
+&PATH_SEGMENT T=1549 LENGTH=0.196 PRESSURE=1 XCO2=0.09 XH2O=0.185 XN2=0.725 /
+"""
+
+
+@pytest.fixture
+def predict(command, tmp_path):
+    def run(text, *options, encoding="utf-8"):
+        source, output = tmp_path / "input.txt", tmp_path / "Ergebnis ü" / "out.nc"
+        source.write_text(text, encoding=encoding)
+        outcome = command("predict", source, "-o", output, *options)
+        return outcome, output
+
+    return run
+
+
+@pytest.mark.parametrize(("table", "most_at_95", "most"), [(False, 0.03, 0.06), (True, 0.01, 0.03)])
+def test_the_reference_paths_agree_with_radcal(command, shared, tmp_path, table, most_at_95, most):
+    gas, output = shared / "reference/gas", tmp_path / "out.nc"
+    options = ("--bands", gas / "bands.csv") if table else ()
+    assert command("predict", gas / "paths.csv", "-o", output, *options).status == 0
+    found = xr.load_dataset(output)
+    totals, spectra = (pd.read_csv(gas / name, index_col=0) for name in ("totals.csv", "spectra.csv"))
+    assert found.path.values.tolist() == totals.index.tolist()
+    assert found.wavenumber.values.tolist() == spectra.index.tolist()
+    assert not found["flags"].any()
+    error = np.abs(found.total_intensity.values / totals.values[:, 0] - 1)
+    assert np.percentile(error, 95) <= most_at_95
+    assert error.max() <= most
+    difference = np.abs(found.spectral_intensity.sel(path=list(spectra)).values.T - spectra.values)
+    areas = np.trapezoid([difference, spectra.values], spectra.index, axis=1)
+    assert np.median(areas[0] / areas[1]) <= 0.08
+
+
+def test_paths_are_selected_by_name_and_flagged_outside_the_range(predict):
+    outcome, output = predict(TABLE)
+    found = xr.load_dataset(output)
+    assert found.attrs["format_version"] == 1
+    assert found.total_intensity.sel(path="Düse") == pytest.approx(1.08e4, rel=0.01)
+    assert found.transmittance.dims == ("path", "wavenumber")
+    masks = dict(zip(found["flags"].flag_meanings.split(), found["flags"].flag_masks, strict=True))
+    assert found["flags"].values.tolist() == [
+        0,
+        masks["temperature_outside_range"],
+        masks["pressure_outside_range"],
+    ]
+    assert outcome.status == 0
+    assert "1 of 3 paths flagged for a segment outside 0.5-6 atm" in outcome.err
+
+
+@pytest.mark.parametrize("spectra", ["--spectra", "--no-spectra"])
+def test_the_file_follows_the_cf_conventions(predict, tmp_path, spectra):
+    from compliance_checker.runner import CheckSuite, ComplianceChecker
+
+    output, report = predict(TABLE, spectra)[1], tmp_path / "report.txt"
+    plain = output.rename(tmp_path / "out.nc")
+    CheckSuite.load_all_available_checkers()
+    passed, errors = ComplianceChecker.run_checker(
+        str(plain), ["cf:1.11"], 0, "strict", output_filename=str(report)
+    )
+    assert passed and not errors, report.read_text()
+    assert ("transmittance" in xr.load_dataset(plain)) == (spectra == "--spectra")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_a_radcal_case_is_known_by_its_content_and_solved_over_its_band(predict, encoding):
+    outcome, output = predict(CASE, encoding=encoding)
+    found = xr.load_dataset(output).sel(path="mean")
+    assert found.total_intensity == pytest.approx(0.95e4, rel=0.01)
+    assert (found.wavenumber[0], found["flags"], found.title) == (1250, 0, "Mean conditions")
+    assert "only from 1250" in outcome.text
+
+
+def test_a_band_beyond_the_models_is_flagged(predict):
+    outcome, output = predict(CASE.replace("LAMBDAMIN=1", "LAMBDAMIN=0.5"))
+    assert xr.load_dataset(output)["flags"].item() == 4
+    assert "gases count as clear" in outcome.text
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (CASE.replace("XCO2", "XC7H16"), "C7H16"),
+        (CASE.replace("LAMBDAMIN=1 LAMBDAMAX=8", "OMMIN=12000 OMMAX=15000"), "outside the model"),
+        (TABLE + "hot,0.1,900,1,0.1,0.1\n", 'path "hot" are not together'),
+        (HEADER, "no rows"),
+        ("", "empty"),
+    ],
+)
+def test_a_refused_input_leaves_the_older_output_and_nothing_else(predict, text, message):
+    output = predict(TABLE)[1]
+    before = output.read_bytes()
+    outcome, _ = predict(text)
+    assert outcome.status == 1
+    assert "input.txt" in outcome.text and message in outcome.text
+    assert list(output.parent.iterdir()) == [output]
+    assert output.read_bytes() == before
+
+
+def test_an_output_that_is_open_elsewhere_is_replaced_whole(predict):
+    with xr.open_dataset(predict(TABLE)[1]) as older:
+        assert xr.load_dataset(predict(CASE)[1]).sizes["path"] == 1
+        assert older.total_intensity.values.size == 3
+
+
+def test_the_input_is_never_overwritten(command, tmp_path):
+    source = tmp_path / "paths.csv"
+    source.write_text(TABLE, encoding="utf-8")
+    assert command("predict", source, "-o", source).status == 1
+    assert source.read_text(encoding="utf-8") == TABLE
+
+
+@pytest.mark.parametrize(("name", "message"), [("lost.csv", "no such file"), (".", "folder")])
+def test_a_missing_input_is_reported(command, tmp_path, name, message):
+    outcome = command("predict", tmp_path / name, "-o", tmp_path / "out.nc")
+    assert (outcome.status, message in outcome.text) == (1, True)
+
+
+def test_streaming_through_workers_changes_no_bit(predict, monkeypatch):
+    rng = np.random.default_rng(0)
+    names = np.repeat(np.arange(700), rng.integers(1, 5, 700))
+    text = HEADER + "".join(f"p{name},0.1,{rng.uniform(400, 2000):.2f},1,0.1,0.2\n" for name in names)
+    whole = xr.load_dataset(predict(text, "--jobs", 1)[1])
+    monkeypatch.setattr(path_rows, "STREAMED_ABOVE", 0)
+    monkeypatch.setattr(path_rows, "LINES_AT_ONCE", 101)
+    monkeypatch.setattr(job, "_WORTH_WORKERS", 0)
+    xr.testing.assert_identical(xr.load_dataset(predict(text, "--jobs", 2)[1]), whole)
+    assert whole.path.values.tolist() == [f"p{name}" for name in range(700)]
+
+    outcome, _ = predict(text + "last,0.1,900,1,-0.1,0.2\n", "--jobs", 2)
+    assert f"line {names.size + 2}: co2 must be" in outcome.text
