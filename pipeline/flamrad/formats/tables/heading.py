@@ -39,7 +39,7 @@ def name_and_unit(grid: Grid, index: int, header: str, below: str) -> tuple[str,
     """A column's name and unit, from its header on line `index` and its cell in the row of units."""
     name, unit = split_header(header)
     under = unbracket(below)
-    if not under or under == "-":
+    if under in ("", "-") or below == header:  # the last is a name merged over both rows
         return name, unit
     if unit and is_unit(unit) and is_unit(under) and not same_unit(unit, under):
         if not header.endswith(unit):
@@ -86,7 +86,7 @@ def find_heading(grid: Grid, shape: bounds.Shape, start: int) -> Heading:
     ]
     if known and fits(above[known[-1]][1]):
         (index, names), *under = above[known[-1] :]
-        if under and len(under[0][1]) > 1 and is_units_row(under[0][1]):
+        if under and len(under[0][1]) > 1 and is_units_row([c for c in under[0][1] if c not in names]):
             return _with_units(grid, index, names, under[0][1])
         if not (under and fits(under[-1][1]) and _familiar(under[-1][1])):
             return Heading(index, tuple(names))

@@ -153,7 +153,7 @@ def read_records(path: Path, layout: Layout = INFERRED) -> list[Record]:
         raise grid.fault(header, "this holds no column names. Correct header_line.")
     rows = _body(grid, header, headers)
     below = [""] * len(headers)
-    if rows and _holds_units(next(iter(rows.values()))):
+    if rows and _holds_units([cell * (cell not in headers) for cell in next(iter(rows.values()))]):
         below = rows.pop(next(iter(rows)))
     if not rows:
         raise grid.fault(

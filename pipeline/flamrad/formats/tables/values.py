@@ -143,9 +143,9 @@ def _overloads(values: Array, missing: tuple[float, ...]) -> Array:
     overloads = np.abs(values) >= _OVERLOAD
     for code in missing:  # a binary file may hold the code in single precision
         overloads |= (values == code) | (values == float(np.float32(np.clip(code, -1e38, 1e38))))
-    # A row of nines is a code only where it stands far from every reading.
+    # A row of nines is a code only where it stands far from every reading, and the user lists none.
     nines = np.isin(values, _CODES)
-    if nines.any():
+    if nines.any() and not missing:
         readings = values[~(nines | overloads | np.isnan(values))]
         if readings.size:
             overloads |= nines & (np.abs(values) > 3 * np.abs(readings).max())

@@ -92,10 +92,10 @@ def workbook_grid(data: bytes, path: Path, layout: Layout) -> Grid:
         for letters, top, bottom in _MERGE.findall(source):
             column, first = openpyxl.utils.column_index_from_string(letters.decode()) - 1, int(top) - 1
             text = "".join("".join(lines[first : first + 1]).split(CELL_BREAK)[column : column + 1])
-            # A value merged down several rows holds for each. A name merged over two header rows does not.
-            if any(line.strip(CELL_BREAK) for line in lines[:first]):
-                for row in range(first + 1, min(int(bottom), len(lines))):
-                    _fill(lines, row, column, text)
+            for row in range(
+                first + 1, min(int(bottom), len(lines))
+            ):  # a value merged down holds for each row
+                _fill(lines, row, column, text)
         if _FORMULA.search(source):  # a formula that was never calculated must not pass for an empty cell
             uncalculated = re.findall(
                 rb'<c r="([A-Z]{1,3})(\d+)"(?![^>]*t="str")[^>]*><f[^>]*>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>',
