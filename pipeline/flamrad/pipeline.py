@@ -26,7 +26,10 @@ def measure(ds: xr.Dataset, run: Run, draws: Draws) -> xr.Dataset:
     ds = stages.correct_thermocouple(ds, run, draws)
     ds = stages.compute_emittance(ds, run, draws)
     ds = stages.predict_gas(ds, run, draws)
-    return stages.separate_particles(ds, run, draws)
+    ds = stages.separate_particles(ds, run, draws)
+    ds = stages.fit_continuum(ds, run, draws)
+    ds = stages.compare_with_prediction(ds, run, draws)
+    return stages.retrieve_layer(ds, run, draws)
 
 
 def reduce_run(run: Run, draws: int = DRAWS, seed: int = SEED) -> xr.Dataset:
@@ -37,6 +40,8 @@ def reduce_run(run: Run, draws: int = DRAWS, seed: int = SEED) -> xr.Dataset:
         ds = measure(stages.new_dataset(run), run, census)
         ds, probes = propagate(ds, run, measure, census, draws, seed)
         ds = stages.fit_constants(ds, probes)
+        ds = stages.estimate_uniform_error(ds, run)
+        ds = stages.predict_constants(ds, run)
     return completed(record_provenance(ds, run, census, draws, seed))
 
 

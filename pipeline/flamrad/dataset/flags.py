@@ -123,6 +123,11 @@ class Flag(Enum):
         "The retrieval does not confirm the traverse",
         "Check the thermocouple's emissivity, diameter and velocity, and the blackbody.",
     )
+    NO_CONTINUUM = Meaning(
+        NOTE,
+        "The continuum could not be fitted",
+        "It needs a clear signal between the gas bands, from 1 to 4 µm.",
+    )
 
 
 class FitFlag(Enum):
@@ -144,6 +149,11 @@ class FitFlag(Enum):
     )
     NO_FIT = Meaning(
         CHECK, "K could not be fitted", "Each point needs both εp and v·S0, and εp between 0 and 1."
+    )
+    THEORY_LIMITED = Meaning(
+        NOTE,
+        "The K from theory is missing or rests on held values",
+        "Complete the material's sizes and optical constants.",
     )
 
 

@@ -33,6 +33,17 @@ def segment_lengths(ds: xr.Dataset, index: int, sight: Sight) -> Array:
     return np.asarray(lengths * scale[:, None])
 
 
+def loading_shape(ds: xr.Dataset, index: int, sight: Sight) -> Array:
+    """Local over mean concentration of the particles in each segment; even, unless the traverse tells."""
+    assert sight.traverse is not None
+    points, profiles = points_in_order(sight), sight.traverse.profiles
+    lengths = values(ds, "segment_length")[index, points]
+    for role in ("particle_loading", "soot"):
+        if role in profiles and (amount := np.sum(profiles[role][points] * lengths)) > 0:
+            return np.asarray(profiles[role][points] * lengths.sum() / amount)
+    return np.ones(points.size)
+
+
 def traverse_path(ds: xr.Dataset, index: int, sight: Sight) -> Paths:
     """A segment for each point, (draw, segment)."""
     assert sight.traverse is not None

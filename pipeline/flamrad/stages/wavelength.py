@@ -88,7 +88,7 @@ def _on_grid(trace: Trace, grid: Array) -> tuple[Array, Array]:
     """Values and noise. Interpolated nodes get more noise than a sample, so that integrals get the right amount."""
     if not np.any((grid >= trace.x[0]) & (grid <= trace.x[-1])):
         raise InputError(
-            f"covers {microns(trace.x[0], trace.x[-1])}, outside setup.band. Check its unit, or the band.",
+            f"covers {microns(*trace.x[[0, -1]])}, outside setup.band. Check its unit, or the band.",
             trace.path,
         )
     noise = np.interp(grid, trace.x, trace.noise) / np.sqrt(samples_per_node(trace.x, grid))
