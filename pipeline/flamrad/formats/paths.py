@@ -15,7 +15,7 @@ from flamrad.physics.arrays import Array
 from flamrad.physics.gas import ATMOSPHERE, SPECIES, Paths
 from flamrad.physics.gas.limits import faults
 
-_BATCH = 528  # paths
+_BATCH = 600  # paths
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,13 @@ _PANELS = 100.0 * np.array([0, 600, 1500, 3000, 5500, 9000, 16000, 25000, 45000]
 _NEGLIGIBLE = 1e-10  # 1/m; smaller values would turn subnormal, and slow, in single precision
 
 
+def interpolate_rows(wanted: Array, known: Array, rows: Array) -> Array:
+    """Linearly along the first axis, keeping the end rows beyond."""
+    share, below = np.modf(np.interp(wanted, known, np.arange(known.size))[:, None])
+    first = below[:, 0].astype(np.intp)
+    return np.asarray(rows[first] * (1 - share) + rows[np.minimum(first + 1, known.size - 1)] * share)
+
+
 @dataclass(frozen=True, eq=False)
 class SpeciesBands:
     """One gas's parameters, on (temperature, wavenumber).

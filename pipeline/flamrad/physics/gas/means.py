@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from flamrad.physics.arrays import Array
-from flamrad.physics.gas.bands import SPECIES, Bands
+from flamrad.physics.gas.bands import SPECIES, Bands, interpolate_rows
 from flamrad.physics.gas.builtin import builtin_bands
 from flamrad.physics.gas.paths import Paths, along, impossible, mean_temperature
 from flamrad.physics.gas.transfer import Spectrum
@@ -30,17 +30,15 @@ def path_mean_absorption(paths: Paths, spectrum: Spectrum) -> Array:
     return np.asarray(-np.log1p(-np.where(found < 1 - _OPAQUE, found, np.nan)) / along(paths, paths.length))
 
 
-@lru_cache(maxsize=32)
-def _planck_means(bands: Bands, name: str) -> Array:
-    """The Planck mean at `_NODES` of soot, or of a gas as the solver interpolates it."""
+@lru_cache(maxsize=8)
+def _planck_means(bands: Bands) -> dict[str, Array]:
+    """The Planck mean at `_NODES` of soot, and of each gas as the solver interpolates it."""
     shares = bands.planck_shares(_NODES)
-    if name == "soot":
-        return np.asarray(np.sum(shares * bands.soot, axis=-1))
-    gas = bands.gas(name)
-    return sum(
-        (shares[:, at] * np.interp(_NODES, gas.temperature, gas.absorption[:, at]) for at in gas.columns),
-        start=np.zeros(_NODES.size),
-    )
+    means = {"soot": np.sum(shares * bands.soot, axis=-1)}
+    for name, gas in bands.species.items():
+        absorption = interpolate_rows(_NODES, gas.temperature, gas.absorption[:, gas.columns])
+        means[name] = np.sum(shares[:, gas.columns] * absorption, axis=-1)
+    return means
 
 
 def planck_mean_absorption(paths: Paths, bands: Bands | None = None) -> Array:
@@ -52,11 +50,12 @@ def planck_mean_absorption(paths: Paths, bands: Bands | None = None) -> Array:
     flat = paths.unstack(stack)
     temperature = np.asarray(flat.temperature)
     with np.errstate(all="ignore"):
-        depth = np.zeros(flat.shape)
-        for name in (*SPECIES, "soot"):
-            if np.any(flat.soot if name == "soot" else flat.fractions.get(name, 0.0)):
-                amount = flat.soot * flat.length if name == "soot" else flat.amount(name)
-                depth += amount * np.interp(temperature, _NODES, _planck_means(model, name))
+        means = _planck_means(model)
+        depth = flat.soot * flat.length * np.interp(temperature, _NODES, means["soot"])
+        for name in SPECIES:
+            if np.any(flat.fractions.get(name, 0.0)):
+                model.gas(name)  # refuses a gas that a table lacks
+                depth += flat.amount(name) * np.interp(temperature, _NODES, means[name])
         for start in range(0, len(depth), 64) if paths.particles is not None else ():
             rows = slice(start, start + 64)
             particles = paths.particle_rows(rows).take(model.nearest, axis=-1, mode="clip")

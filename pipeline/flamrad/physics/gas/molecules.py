@@ -54,16 +54,21 @@ def _line_sums(
     column, level = np.nonzero(discriminant > 0)  # no lines lie beyond a band's head
     half_spacing = np.sqrt(discriminant[column, level])
     t = temperature[:, None]
-    induced = (levels.origin * _unexcited(levels.origin, t))[:, level]
+    by_level = levels.weight / (levels.origin * _unexcited(levels.origin, t))
+    # Single precision halves the time that every reduction waits for these sums.
+    scale, coldness = np.sqrt(by_level).astype(np.float32)[:, level], (-_C2 / (2 * t)).astype(np.float32)
     weak, strong = np.zeros((2, temperature.size, wavenumber.size))
     filled, starts = np.unique(column, return_index=True)
     for root in (-half_spacing, half_spacing):
         m = (constant[level] + root) / coupling
         energy = levels.energy[level] + (constant[level] + coupling / 2) * m * (m - 1)
-        lines = levels.weight[level] * np.abs(m) * np.exp(-np.minimum(_C2 * energy / t, 200)) / induced
-        weak[:, filled] += np.add.reduceat(lines / (2 * half_spacing), starts, axis=1)
-        roots = np.sqrt(lines * levels.sublevels[level]) / (2 * half_spacing)
-        strong[:, filled] += np.add.reduceat(roots, starts, axis=1)
+        roots = scale * np.exp(np.maximum(coldness * energy.astype(np.float32), -35))  # √S, but for |m|
+        for total, terms, factor in (
+            (weak, roots * roots, np.abs(m)),
+            (strong, roots, np.sqrt(np.abs(m) * levels.sublevels[level])),
+        ):
+            terms *= (factor / (2 * half_spacing)).astype(np.float32)
+            total[:, filled] += np.add.reduceat(terms, starts, axis=1)
     common = strength[:, None] * rigid * _C2 / t * wavenumber * _unexcited(wavenumber, t)
     return common * weak, np.sqrt(common) * strong
 

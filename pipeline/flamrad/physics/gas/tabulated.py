@@ -3,7 +3,7 @@
 import numpy as np
 
 from flamrad.physics.arrays import Array
-from flamrad.physics.gas.bands import TEMPERATURE_STEP, SpeciesBands
+from flamrad.physics.gas.bands import TEMPERATURE_STEP, SpeciesBands, interpolate_rows
 
 _WIDEST_STEP = 1e4  # 1/m
 
@@ -16,11 +16,6 @@ def _within_bands(grid: Array, known: Array) -> Array:
     return np.asarray(
         np.isin(grid, known) | ~np.concatenate([[True], gap, [True]])[np.searchsorted(known, grid)]
     )
-
-
-def _rows_at(wanted: Array, known: Array, values: Array) -> Array:
-    """Interpolate along the first axis."""
-    return np.array([np.interp(wanted, known, column) for column in values.T]).T
 
 
 def tabulated_species(
@@ -41,7 +36,9 @@ def tabulated_species(
         if given.any():
             at_wavenumber[:] = np.interp(nodes, nodes[given], at_wavenumber[given])
     if (given := k.any(axis=0)).any():
-        lines = _rows_at(known, known[given], lines.T[given]).T
+        lines = interpolate_rows(known, known[given], lines.T[given]).T
     fine = np.union1d(nodes, np.arange(nodes[0], nodes[-1], TEMPERATURE_STEP))
-    k, lines = (_rows_at(grid, known, _rows_at(fine, nodes, values).T).T for values in (k, lines))
+    k, lines = (
+        interpolate_rows(grid, known, interpolate_rows(fine, nodes, values).T).T for values in (k, lines)
+    )
     return SpeciesBands(fine, k * _within_bands(grid, known), np.exp(lines) if geometric else lines)

@@ -20,7 +20,7 @@ from flamrad.physics.gas.growth import CURVES, broadening
 from flamrad.physics.gas.paths import Paths, impossible
 from flamrad.physics.planck import C1L, C2, planck_wavenumber
 
-_TILE = 64_000  # numbers in a tile: fewer leave the time to Python's calls, more to the memory
+_TILE = 100_000  # numbers in a tile: fewer leave the time to Python's calls, more to the memory
 
 
 @dataclass(frozen=True)
@@ -167,7 +167,6 @@ def solve(paths: Paths, bands: Bands | None = None, *, threads: int = 1) -> Spec
             particles = paths.particle_rows(rows).astype(np.float32).swapaxes(0, 1)
             particles = particles.take(model.nearest, axis=-1) if columns > 1 else particles
         with np.errstate(all="ignore"):  # cold segments overflow Planck's exponent, harmlessly
-            np.setbufsize(64)  # else NumPy copies rows to lengthen its loops; errstate restores it
             emission, transmittance = _march(some, particles, model)
             walls = np.asarray(some.wall_temperature)[:, None]
             wall = (
