@@ -1,5 +1,5 @@
 """Defaults that the command line shows without loading the pipeline."""
 
-DRAWS = 400
+DRAWS = 200
 MOST_DRAWS = 1_000_000
 SEED = 1977

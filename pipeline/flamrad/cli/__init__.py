@@ -1,5 +1,6 @@
 """The command line: one module per command, each with a function of the command's name."""
 
+import gc
 import importlib
 import io
 import os
@@ -44,6 +45,7 @@ def main(arguments: list[str] | None = None) -> None:
     """Run a command. Exit status: 0 done, 1 a run failed or differs, 2 wrong usage."""
     # The arrays are small, so BLAS threads only compete with worker processes.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(50_000)  # loading the libraries makes many objects and little garbage
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page has no ε

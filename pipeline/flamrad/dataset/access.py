@@ -15,17 +15,21 @@ ROW = "row"  # the leading axis of a batch of Monte Carlo draws
 _FLAG_VARIABLES: dict[str, type[Flag] | type[FitFlag]] = {"flags": Flag, "fit_flags": FitFlag}
 
 
-def values(ds: xr.Dataset, name: str) -> Array:
-    """The variable in SI."""
-    data = np.asarray(ds.variables[name].values)
+def values(ds: xr.Dataset, name: str, *at: Any) -> Array:
+    """The variable in SI, or only the part of it at these indices."""
+    data = np.asarray(np.asarray(ds.variables[name].data)[at])
     scale = SI_PER_UNIT.get(VARIABLES[name].units)
     return data if scale is None else data * scale
 
 
-def rows(ds: xr.Dataset, name: str) -> Array:
+def varies(ds: xr.Dataset, name: str) -> bool:
+    """Whether the variable differs from draw to draw."""
+    return name in ds.variables and ROW in ds.variables[name].dims
+
+
+def rows(ds: xr.Dataset, name: str, *at: Any) -> Array:
     """The variable in SI with a leading axis of draws, which has length 1 if it does not vary."""
-    data = values(ds, name)
-    return data if ROW in ds.variables[name].dims else data[None]
+    return values(ds, name, slice(None), *at) if varies(ds, name) else values(ds, name, *at)[None]
 
 
 def texts(ds: xr.Dataset, name: str) -> list[str]:
@@ -37,7 +41,7 @@ def _variable(name: str, data: Any, signal_unit: str) -> xr.Variable:
     declared = VARIABLES[name]
     attrs: dict[str, Any] = {"long_name": declared.long_name, "units": "1"}
     if declared.units == TEXT:
-        return xr.Variable(declared.dims, np.array(data, dtype=object), attrs)
+        return xr.Variable(declared.dims, np.array(data, dtype=object), attrs, fastpath=True)
     data, dims = np.asarray(data), declared.dims
     if data.ndim > len(dims):
         data, dims = (data[0], dims) if len(data) == 1 else (data, (ROW, *dims))
@@ -52,11 +56,13 @@ def _variable(name: str, data: Any, signal_unit: str) -> xr.Variable:
     if flags := _FLAG_VARIABLES.get(name):
         attrs["flag_masks"] = np.array([mask(flag) for flag in flags], "i4")
         attrs["flag_meanings"] = " ".join(flag.name.lower() for flag in flags)
-    return xr.Variable(dims, data.astype("i4") if data.dtype.kind in "biu" else data, attrs)
+    return xr.Variable(dims, data.astype("i4") if data.dtype.kind in "biu" else data, attrs, fastpath=True)
 
 
 def assign(ds: xr.Dataset, arrays: Mapping[str, Any]) -> xr.Dataset:
     """A new dataset with these SI arrays, labelled from the schema."""
+    if not arrays:
+        return ds
     signal_unit = ds.attrs.get("signal_unit", "1")
     made = {name: _variable(name, data, signal_unit) for name, data in arrays.items()}
     return ds.drop_vars([name for name in made if name in ds.variables]).assign(made)

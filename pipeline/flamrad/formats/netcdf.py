@@ -6,21 +6,46 @@ disk can crash it.
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
+import numpy as np
 import xarray as xr
 
 from flamrad.errors import InputError
 
+if TYPE_CHECKING:
+    import netCDF4
+
+
+def _write_variable(file: "netCDF4.Dataset", name: str, variable: xr.Variable, coordinate: bool) -> None:
+    data, dims, attrs = variable.values, tuple(map(str, variable.dims)), dict(variable.attrs)
+    if data.dtype.kind in "OUT":  # CF wants names as characters
+        encoded = np.array([str(text).encode() for text in data.ravel()], "S").reshape(data.shape)
+        data, dims = encoded[..., None].view("S1"), (*dims, f"string{encoded.itemsize}")
+        attrs["_Encoding"] = "utf-8"
+    for dim, size in zip(dims, data.shape, strict=True):
+        if dim not in file.dimensions:
+            file.createDimension(dim, size)
+    fill = np.nan if data.dtype.kind == "f" and not coordinate else None
+    written = file.createVariable(name, data.dtype, dims, fill_value=fill)
+    written.set_auto_maskandscale(False)
+    if data.size:
+        written[...] = data
+    written.setncatts(attrs)
+
 
 def netcdf_bytes(ds: xr.Dataset) -> bytes:
-    encoding: dict[Any, dict[str, Any]] = {}
-    for name, variable in ds.variables.items():
-        if variable.dtype.kind in "OU" and variable.size:
-            encoding[name] = {"dtype": "S1"}  # CF wants names as characters
-        elif name in ds.coords:
-            encoding[name] = {"_FillValue": None}
-    return bytes(ds.to_netcdf(engine="netcdf4", encoding=encoding))
+    """The file's content. xarray's own writer would load dask, which takes longer than the writing."""
+    import netCDF4
+
+    file = netCDF4.Dataset("output.nc", "w", memory=2**16)
+    try:
+        file.setncatts(ds.attrs)
+        for name in (*ds.coords, *ds.data_vars):
+            _write_variable(file, str(name), ds.variables[name], name in ds.coords)
+    finally:
+        content = file.close()
+    return bytes(content)
 
 
 def read_netcdf(path: str | os.PathLike[str]) -> xr.Dataset:

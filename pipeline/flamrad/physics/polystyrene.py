@@ -157,12 +157,10 @@ class _Refined:
 
 def _refine(pattern: _Pattern, guess: _Placement, x: Array, ratio: Array, weight: Array) -> _Refined:
     """Adjust the placement, the bands' width and each band's depth, under a smooth baseline."""
-    from scipy.interpolate import BSpline
     from scipy.optimize import least_squares
 
-    splines = BSpline.design_matrix(
-        x, np.concatenate([[-1, -1], np.linspace(-1, 1, 12), [1, 1]]), 2
-    ).toarray()
+    apart = np.abs((x[:, None] + 1) * 5.5 - np.arange(-0.5, 12))  # quadratic B-splines on 12 even knots
+    splines = np.where(apart < 0.5, 0.75 - apart**2, np.maximum(1.5 - apart, 0) ** 2 / 2)
     step = guess.slope * guess.slit
     seen = np.abs(pattern.centres - guess.centre) < 1.1 * abs(guess.slope)
 

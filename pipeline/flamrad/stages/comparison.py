@@ -97,7 +97,7 @@ def _trials(
 def _diagnose(ledger: Ledger, ds: xr.Dataset, index: int, sight: Sight, ratio: float, by_band: Array) -> None:
     view, nodes = View.of(ds, index, sight), band_nodes(ds, index)
     measured, predicted = (
-        values(ds, name)[index, nodes] for name in ("spectral_intensity", "predicted_spectral_intensity")
+        values(ds, name, index, nodes) for name in ("spectral_intensity", "predicted_spectral_intensity")
     )
     if view is None or np.isnan(ratio):
         return
@@ -134,7 +134,7 @@ def _band_ratios(ds: xr.Dataset, index: int) -> Array:
     """(draw, gas band); NaN for a band that is less than half measured."""
     grid, ratios = values(ds, "wavelength"), []
     measured, predicted = (
-        rows(ds, name)[:, index] for name in ("spectral_intensity", "predicted_spectral_intensity")
+        rows(ds, name, index) for name in ("spectral_intensity", "predicted_spectral_intensity")
     )
     weights = trapezoid_weights(grid)
     for lower, upper in GAS_BANDS.values():
@@ -154,8 +154,8 @@ def compare_with_prediction(ds: xr.Dataset, run: Run, draws: Draws = NOMINAL) ->
         if not (sight.has_species and sight.radiant):
             continue
         count += 1
-        predicted = rows(ds, "predicted_intensity")[:, index]
-        ratio = rows(ds, "total_intensity")[:, index] / np.where(predicted > 0, predicted, np.nan)
+        predicted = rows(ds, "predicted_intensity", index)
+        ratio = rows(ds, "total_intensity", index) / np.where(predicted > 0, predicted, np.nan)
         ledger.put_at(index, intensity_ratio=ratio)
         judged = draws.nominal and not sight.luminous
         if sight.spectral:

@@ -23,14 +23,14 @@ WORST_MISFIT = 0.1  # rms, relative
 
 def _particles_alone(ds: xr.Dataset, index: int, sight: Sight) -> Array:
     """The spectrum without the wings of the gas bands, where the gas's own spectrum is known."""
-    intensity = rows(ds, "spectral_intensity")[:, index]
-    blackbody = planck(values(ds, "wavelength"), rows(ds, "mean_temperature")[:, index, None])
+    intensity = rows(ds, "spectral_intensity", index)
+    blackbody = planck(values(ds, "wavelength"), rows(ds, "mean_temperature", index, None))
     if "spectral_emittance_particles" in ds:
-        separated = rows(ds, "spectral_emittance_particles")[:, index]
+        separated = rows(ds, "spectral_emittance_particles", index)
         if np.isfinite(separated[0]).any():
             return np.asarray(separated * blackbody)
     if sight.has_species:
-        gas = rows(ds, "predicted_spectral_intensity")[:, index] / blackbody
+        gas = rows(ds, "predicted_spectral_intensity", index) / blackbody
         return np.asarray(particle_emittance(intensity / blackbody, np.nan_to_num(gas)) * blackbody)
     return intensity
 
@@ -38,10 +38,10 @@ def _particles_alone(ds: xr.Dataset, index: int, sight: Sight) -> Array:
 def _cloud(ds: xr.Dataset, index: int, sight: Sight, draws: Draws) -> continuum.Cloud | None:
     if sight.traverse:
         lengths = segment_lengths(ds, index, sight) * loading_shape(ds, index, sight)
-        cloud = continuum.Cloud(lengths, rows(ds, "gas_temperature")[:, index, points_in_order(sight)])
+        cloud = continuum.Cloud(lengths, rows(ds, "gas_temperature", index, points_in_order(sight)))
     else:
         length = sight.setup.path_length or (sight.keys.particles.breadth if sight.keys.particles else None)
-        cloud = continuum.Cloud(draws.value(length)[:, None], rows(ds, "mean_temperature")[:, index, None])
+        cloud = continuum.Cloud(draws.value(length)[:, None], rows(ds, "mean_temperature", index, None))
     return cloud if np.sum(cloud.length * cloud.temperature) > 0 else None
 
 

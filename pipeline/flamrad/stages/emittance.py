@@ -53,7 +53,7 @@ def _total_intensity(ledger: Ledger, ds: xr.Dataset, index: int, sight: Sight, d
         return draws.value(sight.keys.intensity)
     nodes, stated = band_nodes(ds, index), draws.stated(ds)
     grid = values(ds, "wavelength")[nodes]
-    spectrum = rows(ds, "spectral_intensity")[:, index, nodes]
+    spectrum = rows(ds, "spectral_intensity", index, nodes)
     if draws.nominal:
         usable = _usable(ledger, sight, grid, spectrum[0], values(ds, "mean_temperature")[index])
     else:

@@ -34,15 +34,15 @@ class _Scans:
 
 
 def _gather(ds: xr.Dataset, sight: Sight, which: slice, nodes: slice, draws: Draws) -> _Scans:
-    stated = values(draws.stated(ds), "scan_intensity")[which, nodes]
+    stated = values(draws.stated(ds), "scan_intensity", which, nodes)
     known = np.isfinite(stated)
-    noise = np.nan_to_num(values(ds, "scan_intensity_noise")[which, nodes])
+    noise = np.nan_to_num(values(ds, "scan_intensity_noise", which, nodes))
     timed = len(sight.scans) > 1 and sight.scans[0].spec.start
     starts = [draws.value(scan.spec.start) if timed else np.zeros(1) for scan in sight.scans]
     return _Scans(
         values(ds, "wavelength")[nodes],
-        np.where(known, rows(ds, "scan_intensity")[:, which, nodes], 0),
-        np.stack(np.broadcast_arrays(*starts), 1)[..., None] + values(ds, "scan_elapsed")[which, nodes],
+        np.where(known, rows(ds, "scan_intensity", which, nodes), 0),
+        np.stack(np.broadcast_arrays(*starts), 1)[..., None] + values(ds, "scan_elapsed", which, nodes),
         _weights(np.where(known, stated, 0), noise) * known,
         noise,
     )
@@ -122,7 +122,7 @@ def _join(
     sight, nodes, stated = run.sights[index], band_nodes(ds, index), draws.stated(ds)
     scans = _gather(ds, sight, which, nodes, draws)
     birge = values(stated, "scan_scatter")[index] if "scan_scatter" in stated else np.nan
-    rate = values(stated, "fouling_rate")[index, nodes] if "fouling_rate" in stated else np.full(1, np.nan)
+    rate = values(stated, "fouling_rate", index, nodes) if "fouling_rate" in stated else np.full(1, np.nan)
     window = np.ones_like(scans.weight)
     net, _ = fouling.clean_signal(scans.net, window, scans.weight)
     if not np.isnan(rate).any():
@@ -182,8 +182,8 @@ def correct_fouling(ds: xr.Dataset, run: Run, draws: Draws = NOMINAL) -> xr.Data
         nodes = band_nodes(ds, index)
         if sight.keys.spectrum:
             gain = sight.keys.spectrum.gain
-            net = values(ds, "given_intensity")[index, nodes] * (gain.value / draws.value(gain))[:, None]
-            noise = values(ds, "given_noise")[index, nodes]
+            net = values(ds, "given_intensity", index, nodes) * (gain.value / draws.value(gain))[:, None]
+            noise = values(ds, "given_noise", index, nodes)
         else:
             net, noise = _join(ledger, ds, run, index, scanned[index], draws)
         intensity = (net + noise * deviates[:, number, nodes]) / _air(ledger, ds, sight, nodes)

@@ -26,7 +26,7 @@ def segment_lengths(ds: xr.Dataset, index: int, sight: Sight) -> Array:
     """(draw, segment), scaled to the drawn path length."""
     lengths = values(ds, "segment_length")[index, points_in_order(sight)]
     scale = (
-        rows(ds, "path_length")[:, index] / sight.setup.path_length.value
+        rows(ds, "path_length", index) / sight.setup.path_length.value
         if sight.setup.path_length
         else np.ones(1)
     )
@@ -50,11 +50,11 @@ def traverse_path(ds: xr.Dataset, index: int, sight: Sight) -> Paths:
     points, profiles = points_in_order(sight), sight.traverse.profiles
     return Paths(
         segment_lengths(ds, index, sight),
-        rows(ds, "gas_temperature")[:, index, points],
-        rows(ds, "pressure")[:, index, None],
+        rows(ds, "gas_temperature", index, points),
+        rows(ds, "pressure", index, None),
         {gas: profiles[gas][points] for gas in GASES if gas in profiles},
         profiles["soot"][points] if "soot" in profiles else 0.0,
-        np.maximum(np.nan_to_num(rows(ds, "far_wall_temperature")[:, index]), 0),
+        np.maximum(np.nan_to_num(rows(ds, "far_wall_temperature", index)), 0),
     )
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from flamrad.dataset.access import varies
 from flamrad.dataset.flags import Flag
 from flamrad.inputs.run import Run
 from flamrad.physics.arrays import trapezoid_weights
@@ -11,6 +12,8 @@ from flamrad.stages.bands import band_nodes, band_of, on_whole_grid
 from flamrad.stages.draws import NOMINAL, Draws
 from flamrad.stages.gas_paths import View, traverse_path
 from flamrad.stages.ledger import Ledger
+
+_INPUTS = ("gas_temperature", "path_length", "pressure", "far_wall_temperature")
 
 
 def _range_text(paths: Paths) -> str:
@@ -21,6 +24,8 @@ def _range_text(paths: Paths) -> str:
 
 def predict_gas(ds: xr.Dataset, run: Run, draws: Draws = NOMINAL) -> xr.Dataset:
     """Add `predicted_intensity` and its spectrum, where a traverse has species. Particles are left out."""
+    if not (draws.nominal or any(varies(ds, name) for name in _INPUTS)):
+        return ds
     ledger, count = Ledger("prediction", ds, draws), 0
     for index, sight in enumerate(run.sights):
         if not sight.has_species:

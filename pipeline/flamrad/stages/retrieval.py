@@ -65,8 +65,8 @@ def _means(p: Array) -> tuple[Array, ...]:
 
 def _layer(ds: xr.Dataset, index: int, sight: Sight, view: View) -> _Layer:
     if sight.setup.retrieve == "uniform":
-        length, pressure = (rows(ds, name)[:, index, None] for name in ("path_length", "pressure"))
-        wall = np.maximum(np.nan_to_num(rows(ds, "far_wall_temperature")[:, index]), 0)
+        length, pressure = (rows(ds, name, index, None) for name in ("path_length", "pressure"))
+        wall = np.maximum(np.nan_to_num(rows(ds, "far_wall_temperature", index)), 0)
         return _Layer(view, Paths(length, 1.0, pressure, dict.fromkeys(_GASES, 1.0), 0.0, wall), np.ones(1))
     paths = traverse_path(ds, index, sight)
     lengths = np.asarray(paths.length)[0]
@@ -76,7 +76,7 @@ def _layer(ds: xr.Dataset, index: int, sight: Sight, view: View) -> _Layer:
         shapes[gas] = (
             profile / np.average(profile, weights=lengths) if profile.any() else np.ones_like(lengths)
         )
-    temperature = paths.temperature / rows(ds, "mean_temperature")[:, index, None]
+    temperature = paths.temperature / rows(ds, "mean_temperature", index, None)
     return _Layer(
         view,
         replace(paths, temperature=temperature, fractions=shapes, soot=0.0),
@@ -131,7 +131,7 @@ def _judge(ledger: Ledger, sight: Sight, temperature: float, stated: float, misf
 
 def _retrieve(ledger: Ledger, ds: xr.Dataset, run: Run, index: int, view: View, draws: Draws) -> None:
     sight, nodes, stated = run.sights[index], band_nodes(ds, index), draws.stated(ds)
-    measured = values(stated, "spectral_intensity")[index, nodes]
+    measured = values(stated, "spectral_intensity", index, nodes)
     weights, layer = _weights(view.grid, measured), _layer(stated, index, sight, view)
     best = (
         _search(layer, measured, weights) if draws.nominal else values(stated, "retrieval_parameters")[index]
@@ -150,7 +150,7 @@ def _retrieve(ledger: Ledger, ds: xr.Dataset, run: Run, index: int, view: View, 
         inverse = np.linalg.pinv(jacobian.T @ jacobian + _PRIOR.T @ _PRIOR, hermitian=True)
         left = np.nan_to_num(measured - fitted[0]) * weights
         root = covariance_root(inverse * np.mean(left**2) * correlation_length(left))
-        change = np.nan_to_num(rows(ds, "spectral_intensity")[:, index, nodes] - measured) - (
+        change = np.nan_to_num(rows(ds, "spectral_intensity", index, nodes) - measured) - (
             drawn.spectrum(p) - fitted
         )
         p = best + (change * weights) @ jacobian @ inverse + deviates @ root

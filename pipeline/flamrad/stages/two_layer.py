@@ -31,7 +31,7 @@ def _volume_fraction(ds: xr.Dataset, run: Run, index: int, draws: Draws) -> Arra
         feed, flow, metered_at = map(
             draws.value, (particles.feed_rate, particles.gas_flow, particles.gas_flow_temperature)
         )
-        loading = loading_from_feed(feed, flow, metered_at, rows(ds, "mean_temperature")[:, index])
+        loading = loading_from_feed(feed, flow, metered_at, rows(ds, "mean_temperature", index))
     elif sight.traverse and "particle_loading" in sight.traverse.profiles:
         profile = sight.traverse.profiles["particle_loading"]
         lengths = values(ds, "segment_length")[index, : profile.size]
@@ -73,21 +73,19 @@ def _gas_emittance(
     """Total and spectral, from the model or from the measurement without particles."""
     sight = run.sights[index]
     if sight.keys.gas_only == MODEL:
-        temperature, factor = rows(ds, "mean_temperature")[:, index], draws.value(sight.setup.model_factor)
+        temperature, factor = rows(ds, "mean_temperature", index), draws.value(sight.setup.model_factor)
         total = (
-            factor
-            * rows(ds, "predicted_intensity")[:, index]
-            / band_intensity(*band_of(ds, index), temperature)
+            factor * rows(ds, "predicted_intensity", index) / band_intensity(*band_of(ds, index), temperature)
         )
         if not sight.spectral:
             return total, None
         blackbody = planck(values(ds, "wavelength"), temperature[:, None])
-        return total, factor[:, None] * rows(ds, "predicted_spectral_intensity")[:, index] / blackbody
+        return total, factor[:, None] * rows(ds, "predicted_spectral_intensity", index) / blackbody
     other = next(i for i, partner in enumerate(run.sights) if partner.name == sight.keys.gas_only)
     if draws.nominal:
         _compare(ledger, ds, sight, index, other, run.sights[other])
-    spectral = rows(ds, "spectral_emittance")[:, other] if sight.spectral else None
-    return rows(ds, "emittance_total")[:, other], spectral
+    spectral = rows(ds, "spectral_emittance", other) if sight.spectral else None
+    return rows(ds, "emittance_total", other), spectral
 
 
 def separate_particles(ds: xr.Dataset, run: Run, draws: Draws = NOMINAL) -> xr.Dataset:
@@ -112,10 +110,10 @@ def separate_particles(ds: xr.Dataset, run: Run, draws: Draws = NOMINAL) -> xr.D
                 )
             continue
         gas, spectral_gas = _gas_emittance(ledger, ds, run, index, draws)
-        alone = particle_emittance(rows(ds, "emittance_total")[:, index], gas)
+        alone = particle_emittance(rows(ds, "emittance_total", index), gas)
         ledger.put_at(index, emittance_gas=gas, emittance_particles=alone)
         if spectral_gas is not None:
-            spectral = particle_emittance(rows(ds, "spectral_emittance")[:, index], spectral_gas)
+            spectral = particle_emittance(rows(ds, "spectral_emittance", index), spectral_gas)
             ledger.put_at(index, spectral_emittance_gas=spectral_gas, spectral_emittance_particles=spectral)
         separated += np.isfinite(alone[0])
         if np.isnan(alone[0]):

@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 import xarray as xr
 
-from flamrad.dataset.access import ROW, rows, values
+from flamrad.dataset.access import rows, values, varies
 from flamrad.dataset.schema import VARIABLES
 from flamrad.inputs.run import Run
 from flamrad.physics.arrays import Array
@@ -113,7 +113,7 @@ def _monte_carlo(ledger: Ledger, ds: xr.Dataset, run: Run, chain: Chain, count: 
                         spread.stated + wavelength_error(ds, run, None, draws), (length, spread.stated.size)
                     )
                 )
-            elif ROW in drawn.variables[name].dims:
+            elif varies(drawn, name):
                 spread.add(values(drawn, name))
             else:
                 spread.sums[0] += length * np.isfinite(spread.stated)

@@ -85,7 +85,7 @@ def _grid(run: Run, calibrated: Array) -> Array:
 
 
 def _on_grid(trace: Trace, grid: Array) -> tuple[Array, Array]:
-    """Values and noise. Interpolated nodes get more noise than a sample, so that integrals get the right amount."""
+    """Values and noise. Interpolated nodes get more noise than a sample, so that integrals get theirs."""
     if not np.any((grid >= trace.x[0]) & (grid <= trace.x[-1])):
         raise InputError(
             f"covers {microns(*trace.x[[0, -1]])}, outside setup.band. Check its unit, or the band.",

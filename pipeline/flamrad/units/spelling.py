@@ -84,7 +84,7 @@ def _symbol(symbol: str, text: str) -> Any:
 def parse_unit(text: str) -> Any:
     """The pint unit. Everything after a slash is a divisor: `W/m2 sr` is W/(m²·sr)."""
     plain = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).strip()
-    plain = re.sub("[−–‐]", "-", plain).replace("μ", "u")
+    plain = re.sub("[−–‐]", "-", plain).replace("μ", "u").replace("Μ", "u")
     if plain.lower() in _UNITLESS:
         return registry().Unit("")
     if re.search(r"\bN(m\^?3|[lL]\b)", plain):
