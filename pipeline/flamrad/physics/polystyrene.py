@@ -33,6 +33,7 @@ _WAVENUMBER = np.arange(3600.0, 450.0, -1.5)
 _FWHM = np.sqrt(8 * np.log(2))
 _MOST_SAMPLES = 1400
 _LEAST_EXPLAINED = 0.8
+_STEEPEST_BASELINE = 1.8
 _POSITION_UNCERTAINTY = 100.0  # 1/m
 
 
@@ -153,6 +154,7 @@ class _Refined:
     placement: _Placement
     covariance: Array  # of centre and slope
     fitted: Array
+    baseline: Array
 
 
 def _refine(pattern: _Pattern, guess: _Placement, x: Array, ratio: Array, weight: Array) -> _Refined:
@@ -167,7 +169,7 @@ def _refine(pattern: _Pattern, guess: _Placement, x: Array, ratio: Array, weight
     def placement(p: Array) -> _Placement:
         return _Placement(guess.centre + step * p[0], guess.slope + step * p[1], guess.slit * np.exp(p[2]))
 
-    def model(p: Array) -> Array:
+    def model(p: Array) -> tuple[Array, Array]:
         centre, slope, slit = placement(p)
         strength = np.full(len(BANDS), np.exp(p[4]))
         strength[seen] *= np.exp(p[5:])
@@ -175,19 +177,19 @@ def _refine(pattern: _Pattern, guess: _Placement, x: Array, ratio: Array, weight
         design = splines * (film * weight)[:, None]
         normal = design.T @ design
         baseline = np.linalg.solve(normal + 1e-9 * np.diag(np.diag(normal) + 1), design.T @ (ratio * weight))
-        return np.asarray(film * (splines @ baseline))
+        return film * (splines @ baseline), splines @ baseline
 
     def residuals(p: Array) -> Array:
-        return np.concatenate([(model(p) - ratio) * weight, 3 * p[3:4], 6 * p[5:]])
+        return np.concatenate([(model(p)[0] - ratio) * weight, 3 * p[3:4], 6 * p[5:]])
 
     reach = np.concatenate([[5, 5, 2, 1, 4], np.full(seen.sum(), 2.0)])
     solution = least_squares(residuals, 0 * reach, bounds=(-reach, reach), ftol=1e-3, max_nfev=20)
-    fitted, misfit = model(solution.x), solution.fun[: x.size]
+    (fitted, baseline), misfit = model(solution.x), solution.fun[: x.size]
     # The flanks place the bands. Their misfit is the pattern's, so neighbouring residuals count as one.
     steepness = np.abs(np.gradient(fitted))
     variance = np.mean(misfit[steepness >= np.percentile(steepness, 80)] ** 2) * correlation_length(misfit)
     covariance = np.linalg.pinv(solution.jac.T @ solution.jac)[:2, :2] * variance * step**2
-    return _Refined(solution.cost, placement(solution.x), covariance, fitted)
+    return _Refined(solution.cost, placement(solution.x), covariance, fitted, baseline)
 
 
 def fit_polystyrene(disperser: Disperser, drum: Array, ratio: Array, noise: Array) -> PolystyreneFit:
@@ -211,6 +213,9 @@ def fit_polystyrene(disperser: Disperser, drum: Array, ratio: Array, noise: Arra
     explained = float(1 - np.sum(left**2) / np.sum(observed**2))
     if not explained > _LEAST_EXPLAINED:
         raise PatternError(f"polystyrene's bands account for only {max(explained, 0):.0%} of its structure")
+    darkest, brightest = np.percentile(best.baseline, [3, 97])
+    if not brightest < _STEEPEST_BASELINE * darkest:
+        raise PatternError("between the bands the ratio of the two scans is far from level, as no film's is")
     if any(fit.cost < 1.5 * best.cost and not fit.placement.near(best.placement) for fit in fits):
         raise PatternError("its bands can be matched to polystyrene's in more than one way")
 

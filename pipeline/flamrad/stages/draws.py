@@ -128,8 +128,8 @@ class Probe(_Batch):
     def normal(self, source: Source) -> Array:
         if source not in self.columns or all(group != source.group for group, _ in self.rows):
             return np.zeros(1)
-        turn, column = divmod(self.columns[source], MOST_PROBE_ROWS - 1)
-        sign = np.sign(_block(0, source.key, 0)[0]) if turn else 1  # a reused column must not add up
+        column = self.columns[source] % (MOST_PROBE_ROWS - 1)
+        sign = np.sign(_block(0, source.key, 0)[0])  # so that no row moves all the same way
         signs = [
             (group == source.group) * (-1) ** (row & (column + 1)).bit_count() for group, row in self.rows
         ]
