@@ -1,0 +1,128 @@
+"""The report's figures as matplotlib Figures, from a dataset of `flamrad.reduce` or `xarray.open_dataset`.
+
+A figure shows itself in a notebook, and `figure.savefig` writes it. Bands and bars reach two standard
+uncertainties each way. `measurements` and `materials` take a name or a list of names; by default there are
+up to six, flagged ones first. An InputError says when the dataset has nothing for a figure.
+"""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+from flamrad.errors import InputError
+from flamrad.report import calibrations, catalogue, entry
+from flamrad.report.contents import Names
+from flamrad.report.figures import drift as _drift
+from flamrad.report.figures.sheet import house_style
+
+__all__ = [
+    "absorption_fit",
+    "budget",
+    "dispersion_fit",
+    "drift",
+    "figures",
+    "fouling",
+    "prediction",
+    "raw_scans",
+    "response",
+    "spectral_emittance",
+    "spectral_intensity",
+    "totals",
+    "traverses",
+    "wavelength_fit",
+]
+
+
+def _checked(ds: xr.Dataset) -> xr.Dataset:
+    if not isinstance(ds, xr.Dataset) or "emittance_total" not in ds:
+        raise InputError("this is no reduction. Give the dataset of flamrad.reduce or xarray.open_dataset.")
+    for dim in ("measurement", "material", "wavelength"):
+        if dim in ds.variables and dim not in ds.dims:
+            raise InputError(f"the dataset is cut down to one {dim}. Select with a list, or give it whole.")
+    return ds
+
+
+def _draw(name: str, needs: str, ds: xr.Dataset, *choice: Any) -> Figure:
+    draw: Callable[..., Figure | None] = catalogue.PLATES[name].draw
+    with house_style():
+        figure = draw(_checked(ds), *choice)
+    if figure is None:
+        raise InputError(f"there is nothing to draw: {name} needs {needs}.")
+    return figure
+
+
+def figures(ds: xr.Dataset) -> dict[str, Figure]:
+    """Every figure of the report that the dataset allows, by the name of its function."""
+    return catalogue.draw_all(_checked(ds))
+
+
+def wavelength_fit(ds: xr.Dataset) -> Figure:
+    """The polystyrene scan with its fit and residuals, or the residuals of the given points."""
+    return _draw("wavelength_fit", "scans calibrated against drum number", ds)
+
+
+def response(ds: xr.Dataset) -> Figure:
+    """The blackbody scans and the instrument's response."""
+    return _draw("response", "raw scans with their calibration", ds)
+
+
+def raw_scans(ds: xr.Dataset, measurements: Names = None) -> Figure:
+    """The scans, less their zero and over their gain."""
+    return _draw("raw_scans", "raw scans", ds, measurements)
+
+
+def fouling(ds: xr.Dataset, measurements: Names = None) -> Figure:
+    """The window's fouling rate, with its fit."""
+    return _draw("fouling", "a measurement that was corrected for fouling", ds, measurements)
+
+
+def traverses(ds: xr.Dataset, measurements: Names = None) -> Figure:
+    """Junction and gas temperatures along the line of sight."""
+    return _draw("traverses", "a traverse", ds, measurements)
+
+
+def spectral_intensity(ds: xr.Dataset, measurements: Names = None) -> Figure:
+    """Spectral intensity with and without particles, the gas bands and the fitted continuum."""
+    return _draw("spectral_intensity", "a spectrum", ds, measurements)
+
+
+def spectral_emittance(ds: xr.Dataset, measurements: Names = None) -> Figure:
+    """Spectral emittance with and without particles, and that of the particles alone."""
+    return _draw("spectral_emittance", "a spectrum with a temperature", ds, measurements)
+
+
+def prediction(ds: xr.Dataset, measurements: Names = None) -> Figure:
+    """The predicted spectrum and the retrieved one, over the measurement."""
+    return _draw("prediction", "a spectrum with species or a retrieval", ds, measurements)
+
+
+def totals(ds: xr.Dataset) -> Figure:
+    """Total intensity and emittance along the furnace; without positions, in the order of the run."""
+    return _draw("totals", "two measurements with an intensity", ds)
+
+
+def absorption_fit(ds: xr.Dataset, materials: Names = None) -> Figure:
+    """εp against v·S0, with the fitted, the theoretical and the published curves, and the residuals."""
+    return _draw("absorption_fit", "a measurement with εp and v·S0", ds, materials)
+
+
+def dispersion_fit(ds: xr.Dataset, materials: Names = None) -> Figure:
+    """εp against Sato and Kunitomo's x_m, with their curves and the residuals."""
+    return _draw("dispersion_fit", "a material with a fitted k", ds, materials)
+
+
+def budget(ds: xr.Dataset, measurement: str | None = None, material: str | None = None) -> Figure:
+    """Each source's part in εt, εp and K; by default for the result of median relative uncertainty."""
+    return _draw("budget", "an emittance or a K with some uncertainty", ds, measurement, material)
+
+
+def drift(datasets: Iterable[xr.Dataset]) -> Figure:
+    """The change of the response from one calibration to the next, over the datasets of several runs."""
+    runs = [(_checked(ds).attrs.get("title", ""), entry.calibration_summary(ds)) for ds in datasets]
+    with house_style():
+        figure = _drift.drift(calibrations.in_order(runs))
+    if figure is None:
+        raise InputError("there is nothing to draw: drift needs two calibrations of one instrument.")
+    return figure
