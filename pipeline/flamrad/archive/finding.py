@@ -1,0 +1,61 @@
+"""Find the run files that a command's arguments name."""
+
+import os
+from collections.abc import Iterable, Iterator
+from os import PathLike
+from pathlib import Path
+
+from flamrad.errors import InputError, Problems
+
+RUN_FILE = "run.toml"
+
+
+def _search(top: Path, problems: Problems) -> Iterator[Path]:
+    """Links to folders are followed, each folder once. Hidden folders hold backups and the like."""
+
+    def unreadable(error: OSError) -> None:
+        problems.add(f"cannot be searched ({error.strerror}). Check its permissions.", error.filename)
+
+    seen = set()
+    for folder, below, files in os.walk(top, onerror=unreadable, followlinks=True):
+        if (real := os.path.realpath(folder)) in seen:
+            below.clear()
+            continue
+        seen.add(real)
+        below[:] = sorted(name for name in below if not name.startswith("."))
+        yield from (Path(folder, name) for name in files if name.casefold() == RUN_FILE)
+
+
+def _named(path: Path, problems: Problems) -> list[Path]:
+    try:
+        if not path.is_dir():
+            path.stat()
+            return [path]
+    except OSError as error:
+        problems.add(f"cannot be opened ({error.strerror}). Name a run file or a folder of runs.", path)
+        return []
+    found = list(_search(path, problems))
+    if not found:
+        problems.add(f"holds no {RUN_FILE} at any depth. Name a run file, or draft one: flamrad init.", path)
+    return found
+
+
+def find_runs(paths: Iterable[str | PathLike[str]], problems: Problems | None = None) -> list[Path]:
+    """Each run file named, and each run.toml under a folder named: sorted, and each file once.
+
+    A path that yields no run is an InputError. If `problems` is given and other paths yield runs, the
+    fault is added to it instead.
+    """
+    faults = Problems()
+    runs: dict[str, Path] = {}
+    for path in paths:
+        for run in _named(Path(path), faults):
+            # A link to a run file is a run of its own, since its data files are those beside the link.
+            runs.setdefault(os.path.normcase(run.parent.resolve() / run.name), run)
+    if problems is None or not runs:
+        faults.raise_any()
+    else:
+        problems.found += faults.found
+    if not runs:
+        raise InputError("no run was named. Name a run file or a folder of runs.")
+    return sorted(runs.values())
