@@ -57,6 +57,7 @@ SECTIONS: dict[str, dict[str, Variable]] = {
         "flags": _row(_M, "1", "quality flags of the measurement", "*"),
     },
     "Conditions": {
+        "run": _row(_M, TEXT, "run of the measurement, in pooled runs"),
         "position": _row(_M, "m", "position of the line of sight along the furnace", "u*"),
         "path_length": _row(_M, "m", "length of the line of sight", "u*"),
         "pressure": _row(_M, "Pa", "pressure", "u*"),
