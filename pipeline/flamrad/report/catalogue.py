@@ -55,7 +55,7 @@ _PLATES = (
         spectra.spectral_emittance,
         "Spectral emittance",
         "Intensity over Planck's law at the mean temperature. The particles' own emittance is drawn "
-        "where that of the gas is below 0.1.",
+        "where that of the gas is below 0.5.",
     ),
     Plate(
         spectra.prediction,
@@ -66,7 +66,7 @@ _PLATES = (
     Plate(
         totals.totals,
         "Total intensity and emittance",
-        "Over each measurement's band. The lines only guide the eye.",
+        "Over each measurement's band. Any lines only guide the eye.",
     ),
     Plate(
         fits.absorption_fit,
@@ -84,7 +84,7 @@ _PLATES = (
         budget.budget,
         "Uncertainty budget",
         "Each source's contribution, in per cent of the result, for the measurement or material whose "
-        "relative uncertainty is the median. Improve the longest bar first.",
+        "relative uncertainty is the median. Improve the longest blue bar first.",
     ),
 )
 PLATES = {plate.draw.__name__: plate for plate in _PLATES}

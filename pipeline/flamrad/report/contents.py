@@ -13,6 +13,7 @@ from flamrad.errors import InputError, suggest
 from flamrad.physics.arrays import Array
 
 MOST_PANELS = 6
+UNFLAGGED = 3  # the rank of what has only notes
 Names = str | Sequence[str] | None
 
 
@@ -55,7 +56,7 @@ def severities(ds: xr.Dataset, dim: str = "measurement") -> list[str]:
 def ranks(ds: xr.Dataset, dim: str = "measurement", about: Sequence[Flag] = ()) -> list[int]:
     """Lowest for those flagged with one of `about`, then for "repeat", then for "check"."""
     concerned = _bits(ds, dim) & sum(map(mask, about))
-    order = {REPEAT: 1, CHECK: 2, "": 3}
+    order = {REPEAT: 1, CHECK: 2, "": UNFLAGGED}
     return [0 if bits else order[s] for bits, s in zip(concerned, severities(ds, dim), strict=True)]
 
 
@@ -98,7 +99,7 @@ def choose(
     names, rank = words(ds, dim), ranks(ds, dim) if rank is None else rank
     index_of = {name: index for index, name in enumerate(names) if eligible[index]}
     partners = words(ds, "gas_only") if paired else [""] * len(names)
-    panels = {
+    panels: dict[int, tuple[int, ...]] = {
         index: (index, index_of[partners[index]]) if partners[index] in index_of else (index,)
         for index in index_of.values()
     }
@@ -115,5 +116,7 @@ def choose(
     }
     chosen = [panels[index] for index in sorted(foremost(leading, MOST_PANELS))]
     shown = len({index for panel in chosen for index in panel})
-    note = f"Showing {shown} of {len(panels)} {dim}s: flagged ones first, then a spread of the rest."
+    note = f"Showing {shown} of {len(panels)} {dim}s: any that are flagged, then a spread of the rest."
+    if sum(own < UNFLAGGED for own in leading.values()) > MOST_PANELS:
+        note = f"Showing {shown} of {len(panels)} {dim}s. More are flagged than there is room for."
     return Choice(chosen, note if shown < len(panels) else "")

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import xarray as xr
@@ -27,12 +28,13 @@ from flamrad.report.markup import Table, fill, inline_svg
 _TABLES: dict[str, tuple[Callable[[xr.Dataset], Table | None], ...]] = {
     "traverses": (tables.uniformity,),
     "spectral_intensity": (tables.continuum,),
-    "prediction": (tables.band_ratios, tables.retrieval),
+    "prediction": (tables.band_ratios, partial(tables.band_ratios, particles=True), tables.retrieval),
     "totals": (tables.conditions,),
     "dispersion_fit": (tables.fit_quality,),
     "budget": (tables.material_budgets, tables.measurement_budgets),
 }
-_REPEATED_AT = {Flag.MODEL_MISMATCH: "prediction", Flag.RETRIEVAL_MISMATCH: "prediction"}
+# These name the likely cause of what the figure shows, so they stand beside it too.
+_OF_PREDICTION = (Flag.MODEL_MISMATCH, Flag.RETRIEVAL_MISMATCH)
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ def _sections(ds: xr.Dataset, groups: list[WarningGroup]) -> Iterator[_Section]:
     for name, plate in PLATES.items():
         own = [table for make in _TABLES.get(name, ()) if (table := make(ds))]
         svg = inline_svg(figures[name], name) if name in figures else None
-        warnings = [group for group in groups if _REPEATED_AT.get(group.flag) == name]
+        warnings = [group for group in groups if name == "prediction" and group.flag in _OF_PREDICTION]
         if svg or own or name == "budget":
             yield _Section(name, plate.title, svg, plate.caption, own, warnings)
 

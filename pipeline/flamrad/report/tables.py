@@ -10,7 +10,7 @@ from flamrad.report.contents import foremost, known, luminous, numbers, ranks, s
 from flamrad.report.markup import Row, Table
 from flamrad.report.wording import band_name, rounded, signed_percent
 
-LONG, EXCERPT = 30, 12  # rows
+EXCERPT = 10  # rows
 _FORMS = {"gray": "K (gray)", "dispersive": "k (as 1/λ)", "undecided": "cannot tell"}
 
 Column = tuple[str, str, Sequence[str]]  # heading, unit, cells
@@ -36,6 +36,7 @@ def _table(
     *,
     dim: str = "measurement",
     only: Sequence[bool] | None = None,
+    longest: int = 16,
 ) -> Table | None:
     names, states, rank = words(ds, dim), severities(ds, dim), ranks(ds, dim)
     if only is None:
@@ -43,7 +44,7 @@ def _table(
     kept = np.flatnonzero(only).tolist()
     columns = [column for column in columns if any(column[2][i] != ABSENT for i in kept)]
     rows = {i: Row([names[i], *(cells[i] for *_, cells in columns)], states[i]) for i in kept}
-    excerpt = [rows[i] for i in foremost({i: rank[i] for i in kept}, EXCERPT)] if len(rows) > LONG else []
+    excerpt = [rows[i] for i in foremost({i: rank[i] for i in kept}, EXCERPT)] if len(rows) > longest else []
     headings = [(dim.capitalize(), ""), *((heading, unit) for heading, unit, _ in columns)]
     return Table(title, headings, list(rows.values()), remark, excerpt) if rows else None
 
@@ -60,7 +61,7 @@ def measurements(ds: xr.Dataset) -> Table | None:
     ]
     if known(ds, "emittance_particles").any():
         del columns[3]  # it moves to the conditions, to make room
-    return _table(ds, "", columns, only=[True] * ds.sizes["measurement"])
+    return _table(ds, "", columns, only=[True] * ds.sizes["measurement"], longest=30)
 
 
 def constants(ds: xr.Dataset) -> Table | None:
@@ -107,7 +108,9 @@ def conditions(ds: xr.Dataset) -> Table | None:
     ]
     if not known(ds, "emittance_particles").any():
         del columns[3]  # it is among the results
-    return _table(ds, "Band and thickness", columns)
+    if not known(ds, "band_lower").any():
+        del columns[:3]  # a pyrometer sees all wavelengths
+    return _table(ds, "Further values", columns)
 
 
 def uniformity(ds: xr.Dataset) -> Table | None:
@@ -140,16 +143,22 @@ def continuum(ds: xr.Dataset) -> Table | None:
     return _table(ds, "Continuum", columns, remark)
 
 
-def band_ratios(ds: xr.Dataset) -> Table | None:
+def band_ratios(ds: xr.Dataset, particles: bool = False) -> Table | None:
     ratios, u = numbers(ds, "band_ratio"), numbers(ds, "u_band_ratio")
-    columns = [("Particles", "", ["yes" if own else ABSENT for own in luminous(ds)])]
-    columns_of_bands: list[Column] = [_values(ds, "Whole band", "", "intensity_ratio")]
+    columns = [_values(ds, "Whole band", "", "intensity_ratio")]
     for n, name in enumerate(words(ds, "gas_band")):
         gases, place, unit = band_name(name).rsplit(" ", 2)
         cells = [rounded(*pair) for pair in zip(ratios[:, n], u[:, n], strict=True)]
-        columns_of_bands.append((gases, f"{place} {unit}", cells))
-    only = known(ds, "intensity_ratio").tolist()
-    return _table(ds, "Measured over predicted", [*columns, *columns_of_bands], only=only)
+        columns.append((gases, f"{place} {unit}", cells))
+    only = known(ds, "intensity_ratio") & (luminous(ds) == particles)
+    if particles:
+        title, remark = "With particles: measured over the gas alone", "The excess over 1 is theirs."
+    else:
+        title, remark = (
+            "Measured over predicted",
+            "These should be near 1. The ± leaves out the model's own error.",
+        )
+    return _table(ds, title, columns, remark, only=only.tolist())
 
 
 def retrieval(ds: xr.Dataset) -> Table | None:

@@ -59,7 +59,7 @@ def budget(ds: xr.Dataset, measurement: str | None = None, material: str | None 
         rows = np.arange(len(labels))
         axes.hlines(rows, 0, widths, [INK] + [BLUE] * (len(rows) - 1), linewidth=10)
         for row in rows[widths > 1e-3 * widths[0]]:
-            text = np.format_float_positional(widths[row], 2, fractional=False, trim="-")
+            text = f"{widths[row]:.{max(1 - int(np.log10(widths[row]) // 1), 0)}f}"
             axes.text(widths[row] + 0.02 * widths[0], row, text, va="center", size=8)
         axes.set(title=own.title, xlim=(0, 1.3 * widths[0]), ylim=(len(rows) - 0.4, -0.6), yticks=[])
         axes.set_xlabel("Standard uncertainty (%)")

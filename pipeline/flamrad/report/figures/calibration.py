@@ -1,5 +1,7 @@
 """The wavelength scale and the response."""
 
+import json
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -7,7 +9,17 @@ from matplotlib.figure import Figure
 
 from flamrad.report.contents import known, numbers
 from flamrad.report.figures.panels import WAVELENGTH, band, curve, set_heights, span_wavelengths
-from flamrad.report.figures.sheet import BLUE, GRAY, INK, ORANGE, Look, new_sheet, scaled, series_look
+from flamrad.report.figures.sheet import (
+    BLUE,
+    GRAY,
+    INK,
+    ORANGE,
+    Look,
+    literal,
+    new_sheet,
+    scaled,
+    series_look,
+)
 
 INTENSITY_UNIT = "W/m²/sr/µm"
 _MARKS: Look = {"color": INK, "marker": "o", "linestyle": "none"}
@@ -59,8 +71,11 @@ def response(ds: xr.Dataset) -> Figure | None:
         return None
     grid, signals, ratio = (numbers(ds, name) for name in ("wavelength", "blackbody_signal", "response"))
     looks = [{"color": series_look(number)["color"]} for number in range(len(signals))]
-    key = [(f"blackbody {number + 1}", look) for number, look in enumerate(looks)]
-    figure, (left, right) = new_sheet([2.3], 2, key=key if 1 < len(key) <= 6 else [], between=0.9)
+    sources = json.loads(ds.attrs.get("settings", "{}")).get("calibration", {}).get("blackbody", [])
+    key = [
+        (f"blackbody at {literal(str(b['temperature']))}", k) for b, k in zip(sources, looks, strict=False)
+    ]
+    figure, (left, right) = new_sheet([2.3], 2, key=key if len(key) <= 6 else [], between=0.9)
     factor, unit = scaled(signals, signal_unit(ds))
     for signal, look in zip(signals, looks, strict=True):
         left.plot(grid, factor * signal, **look)

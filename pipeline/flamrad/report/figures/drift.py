@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from flamrad.report.calibrations import Calibration
-from flamrad.report.figures.sheet import BLUE, GRAY, literal, new_sheet, series_look
+from flamrad.report.figures.sheet import BLUE, GRAY, Look, literal, new_sheet, series_look
 
 MOST_CURVES = 5
 
@@ -17,7 +17,7 @@ def drift(calibrations: Sequence[Calibration]) -> Figure | None:
     if not steps:
         return None
     latest = steps[-MOST_CURVES:]
-    looks = [series_look(number) | {"markersize": 3} for number in range(len(latest))]
+    looks: list[Look] = [series_look(number) | {"markersize": 3} for number in range(len(latest))]
     key = [(f"{c.number}: {literal(c.date or c.runs[0], 18)}", k) for c, k in zip(latest, looks, strict=True)]
     note = f"The left panel shows the last {len(latest)} of {len(steps)} changes." * (
         len(steps) > len(latest)

@@ -1,4 +1,4 @@
-"""The particles' emittance against thickness, with the fitted curves (Sato and Kunitomo's Fig. 7)."""
+"""The particles' emittance against thickness, with the fitted curves (Sato and Kunitomo's Figs. 7 and 9)."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from flamrad.report.figures.sheet import GRAY, INK, Look, literal, new_sheet, sc
 from flamrad.report.figures.totals import FLAGGED, ring_flagged
 from flamrad.report.wording import rounded
 
-_PUBLISHED: Look = {"color": "#9aa3ad", "linewidth": 0.7, "linestyle": (0, (4, 2))}
+_PUBLISHED: Look = {"color": GRAY, "linewidth": 0.7, "linestyle": (0, (4, 3))}
 _THEORY: Look = {"linestyle": ":", "linewidth": 1.4}
 _EQUATION: Look = {"color": INK, "linewidth": 1.1}
 _STEPS = np.linspace(0, 1, 80)
@@ -84,18 +84,19 @@ def _residuals(
 
 
 def _published(axes: Axes, x: Array, field: str, law: Callable[[float], Array]) -> None:
-    """Each curve is named where it ends or leaves the panel, unless there is no room."""
+    """Each curve is named in the margin where it leaves the panel, unless its neighbour takes the room."""
     names: dict[float, list[str]] = {}
     for name, powder in PUBLISHED.items():
         names.setdefault(getattr(powder, field), []).append(name)
-    top, taken = axes.get_ylim()[1], [np.zeros(2)]
+    top, taken = axes.get_ylim()[1], [np.full(2, np.inf)]
     for constant, alike in names.items():
         y = law(constant)
-        axes.plot(x, y, **_PUBLISHED, zorder=1)
-        last = max(np.sum(y <= 0.93 * top) - 1, 0)
-        place = np.array([x[last] / x[-1], y[last] / top])
-        if place[0] > 0.15 and all(np.any(np.abs(place - other) > (0.18, 0.05)) for other in taken):
-            axes.text(x[last], y[last] + 0.01 * top, alike[0], size=7, c=GRAY, ha="right", va="bottom")
+        axes.plot(x, y, **_PUBLISHED, zorder=2.5)
+        above = y[-1] > top
+        place = np.array([np.interp(top, y, x), 1.01 * top] if above else [1.01 * x[-1], y[-1]])
+        if all(np.any(np.abs(place - other) > (0.2 * x[-1], 0.04 * top)) for other in taken):
+            ha, va = ("center", "bottom") if above else ("left", "center")
+            axes.text(place[0], place[1], alike[0], size=7, color=GRAY, ha=ha, va=va)
             taken.append(place)
 
 
@@ -109,8 +110,8 @@ def absorption_fit(ds: xr.Dataset, materials: Names = None) -> Figure | None:
     key = _key(ds, chosen, "absorption_constant", "K = {} 1/m")
     if np.isfinite(theory[[material.number for material in chosen]]).any():
         key.append(("K from Mie theory", _THEORY | {"color": INK}))
-    figure, (top, bottom) = new_sheet([3.1, 1.0], key=key, note=note, gap=0.18, headroom=0.1)
-    factor, unit = scaled(thickness[usable], "m")
+    figure, (top, bottom) = new_sheet([3.1, 1.0], key=key, note=note, gap=0.18, right=0.8)
+    factor, unit = 1e6, "10⁻⁶ m"
     x = _STEPS * _data(top, ds, chosen, factor * thickness, factor * numbers(ds, "u_absorption_thickness"))
 
     def law(k: float) -> Array:
@@ -136,9 +137,7 @@ def dispersion_fit(ds: xr.Dataset, materials: Names = None) -> Figure | None:
     if not chosen:
         return None
     key = [*_key(ds, chosen, "dispersion_constant", "k = {}"), ("their Eq. 19", _EQUATION)]
-    figure, panels = new_sheet(
-        [2.8, 1.0], 2, count=3, key=key, note=note, gap=0.18, between=0.9, headroom=0.1
-    )
+    figure, panels = new_sheet([2.8, 1.0], 2, count=3, key=key, note=note, gap=0.18, between=0.8, right=0.8)
     left, right, bottom = panels
     reduced = numbers(ds, "reduced_thickness")
     x = _STEPS * _data(left, ds, chosen, reduced, numbers(ds, "u_reduced_thickness"))

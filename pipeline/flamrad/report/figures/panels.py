@@ -18,8 +18,8 @@ _BAND_STEPS = 250
 def flame_looks(ds: xr.Dataset) -> list[Look]:
     """For each measurement. Without particles the line is thinner too, for a print in gray."""
     carrying = luminous(ds)
-    clean = {"color": BLUE, "linewidth": 0.8 if carrying.any() else 1.1}
-    return [{"color": ORANGE, "linewidth": 1.3} if particles else clean for particles in carrying]
+    clean = {"color": BLUE, "linewidth": 0.9 if carrying.any() else 1.1}
+    return [{"color": ORANGE, "linewidth": 1.4} if particles else clean for particles in carrying]
 
 
 def flame_key(ds: xr.Dataset, choice: Choice, alone: str = "") -> list[tuple[str, Look]]:
@@ -80,7 +80,8 @@ def points(axes: Axes, x: Array, y: Array, u_x: Array | None, u_y: Array | None,
             ends = np.array([[-2], [2], [np.nan]])
             bars = (x + ends * dx).T.ravel(), (y + ends * dy).T.ravel()
             axes.plot(*bars, color=look["color"], linewidth=0.7, alpha=0.7)
-    axes.plot(x, y, **({"linestyle": "none"} | look))
+    markers: Look = {"linestyle": "none"} | look
+    axes.plot(x, y, **markers)
 
 
 def span_wavelengths(axes: Axes, wavelength: Array, data: Array) -> None:

@@ -40,7 +40,7 @@ def raw_scans(ds: xr.Dataset, measurements: Names = None) -> Figure | None:
     key = flame_key(ds, choice, "first scan" if most > 1 else "") + [(later, _LATER)] * (most > 1)
     shown = [signal[np.concatenate([scans[index] for index in panel])] for panel in choice.panels]
     factor, unit = scaled(np.concatenate(shown), signal_unit(ds))
-    figure, panels = panel_sheet(ds, choice, (WAVELENGTH, f"Signal ({unit})"), key)
+    figure, panels = panel_sheet(ds, choice, (WAVELENGTH, f"Signal ({unit})"), key, wide=True)
     for axes, members in zip(panels, choice.panels, strict=True):
         for index in members:
             own = scans[index]
@@ -73,7 +73,7 @@ def fouling(ds: xr.Dataset, measurements: Names = None) -> Figure | None:
         axes.text(0.99, 0.98, effect, transform=axes.transAxes, ha="right", va="top", size=8)
         span_wavelengths(axes, grid, rate[index])
         # On the flank of a band a slip in timing throws single points far out.
-        bulk = np.percentile(observed[index, dots], [3, 97]) if dots.size else []
+        bulk = np.percentile(observed[index, dots], [3, 97]) if dots.size else np.zeros(0)
         shown.append(np.concatenate([rate[index], bulk, [0]]))
     set_heights(panels, shown, 0.2)
     return figure

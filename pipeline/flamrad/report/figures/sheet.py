@@ -25,7 +25,7 @@ INK, GRAY = "#1c2128", "#6e7781"
 MISSING_GLYPH = "Glyph .* missing from"
 WIDTH = 9.0  # inches, as are all lengths here
 _LEFT, _RIGHT, _BOTTOM, _BETWEEN = 0.8, 0.2, 0.5, 0.62
-_SERIES = tuple(zip((ORANGE, GREEN, PURPLE, SKY, AMBER, INK), "os^Dvp", strict=True))
+_SERIES = tuple(zip((ORANGE, GREEN, PURPLE, SKY, AMBER, INK), "s^Dvp*", strict=True))
 _OTHER_SCRIPTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Nirmala UI", "Arial Unicode MS")
 _STYLE: dict[Any, Any] = {
     "font.size": 9,
@@ -93,7 +93,7 @@ def series_look(number: int) -> Look:
 def scaled(data: Array, unit: str) -> tuple[float, str]:
     """A factor that keeps the tick labels short, and the unit that goes with it."""
     size = np.max(np.abs(data), initial=0, where=np.isfinite(data))
-    if size < 1e-300 or 0.01 <= size < 1e5:
+    if size < 1e-300 or 0.05 <= size < 1e5:
         return 1.0, unit
     exponent = 3 * int(np.log10(size) // 3)
     return 10.0**-exponent, f"{power_of_ten(exponent)} {unit}".strip()
@@ -140,6 +140,7 @@ def new_sheet(
     note: str = "",
     gap: float = 0.55,
     left: float = _LEFT,
+    right: float = _RIGHT,
     between: float = _BETWEEN,
     headroom: float = 0.26,
 ) -> tuple[Figure, list[Axes]]:
@@ -149,7 +150,7 @@ def new_sheet(
         per_row = max(len(key), 1)
     top = headroom + (0.08 + 0.2 * -(-len(key) // per_row) if key else 0)
     height = top + sum(heights) + gap * (len(heights) - 1) + _BOTTOM + 0.22 * bool(note)
-    width = (WIDTH - left - _RIGHT - between * (columns - 1)) / columns
+    width = (WIDTH - left - right - between * (columns - 1)) / columns
     figure, panels = Sheet(figsize=(WIDTH, height)), []
     for number in range(count or len(heights) * columns):
         row, column = divmod(number, columns)

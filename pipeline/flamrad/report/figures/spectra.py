@@ -29,7 +29,7 @@ from flamrad.stages.comparison import GAS_BANDS
 Overlay = tuple[str, Array, Look]  # a label, and a spectrum for each measurement
 
 _CONTINUUM: Look = {"color": INK, "linestyle": ":", "linewidth": 1.1}
-_PREDICTED: Look = {"color": INK, "linestyle": (0, (3, 1.5)), "linewidth": 0.9}
+_PREDICTED: Look = {"color": INK, "linestyle": (0, (4, 3)), "linewidth": 0.9}
 _RETRIEVED: Look = {"color": GREEN, "linestyle": (0, (1, 1)), "linewidth": 1.4}
 _MODELLED: Look = {"color": BLUE, "linestyle": (0, (3, 1.5)), "linewidth": 0.9}
 _PARTICLES: Look = {"color": INK, "linewidth": 0.6}
@@ -105,7 +105,7 @@ def spectral_emittance(ds: xr.Dataset, measurements: Names = None) -> Figure | N
         ("gas alone, from the model", np.where(modelled, gas, np.nan), _MODELLED),
         (
             "particles alone",
-            np.where(gas < 0.1, numbers(ds, "spectral_emittance_particles"), np.nan),
+            np.where(gas < 0.5, numbers(ds, "spectral_emittance_particles"), np.nan),
             _PARTICLES,
         ),
     ]
@@ -118,8 +118,10 @@ def prediction(ds: xr.Dataset, measurements: Names = None) -> Figure | None:
     eligible = known(ds, "spectral_intensity") & (known(ds, names[0]) | retrieved)
     # Only a flame without particles, or a retrieval, puts the model to the test.
     untested = luminous(ds) & ~retrieved
-    rank = np.add(ranks(ds, about=(Flag.MODEL_MISMATCH, Flag.RETRIEVAL_MISMATCH)), untested / 2)
-    choice = choose(ds, eligible, measurements, rank=rank.tolist(), paired=False)
+    if measurements is None and np.any(eligible & ~untested):
+        eligible &= ~untested
+    rank = ranks(ds, about=(Flag.MODEL_MISMATCH, Flag.RETRIEVAL_MISMATCH))
+    choice = choose(ds, eligible, measurements, rank=rank, paired=False)
     if not choice.panels:
         return None
     overlays = [

@@ -11,13 +11,13 @@ from flamrad.report.contents import MOST_PANELS, known, luminous, numbers, sever
 from flamrad.report.figures.panels import points, set_heights
 from flamrad.report.figures.sheet import BLUE, INK, Look, literal, new_sheet, scaled, series_look
 
-FLAGGED: Look = {"color": INK, "marker": "o", "markersize": 10, "fillstyle": "none", "linestyle": "none"}
+FLAGGED: Look = {"c": INK, "marker": "o", "ms": 10, "mew": 0.7, "fillstyle": "none", "linestyle": "none"}
 _HOLLOW: Look = {"markerfacecolor": "white"}
 
 
 def ring_flagged(axes: Axes, x: Array, y: Array, flagged: Array) -> None:
     if flagged.any():
-        axes.plot(x[flagged], y[flagged], **FLAGGED, markeredgewidth=0.7)
+        axes.plot(x[flagged], y[flagged], **FLAGGED)
 
 
 def _series(ds: xr.Dataset, shown: Array) -> list[tuple[str, Array, Look]]:
@@ -30,7 +30,7 @@ def _series(ds: xr.Dataset, shown: Array) -> list[tuple[str, Array, Look]]:
     series = [(label, members & shown, series_look(n)) for n, (label, members) in enumerate(groups)]
     if np.any(~carrying & shown):
         label = "without particles" if series else "measured"
-        series.insert(0, (label, ~carrying & shown, {"color": BLUE, "marker": "X"}))
+        series.insert(0, (label, ~carrying & shown, {"color": BLUE, "marker": "o"}))
     return series
 
 
@@ -48,8 +48,9 @@ def totals(ds: xr.Dataset) -> Figure | None:
     plots = [("total_intensity", 0, factor), ("emittance_total", 1, 1.0), ("emittance_particles", 1, 1.0)]
     plots = [plot for plot in plots if np.any(known(ds, plot[0]) & shown)]
     key = [(label, look | {"linestyle": "none"}) for label, _, look in series]
-    key += [("hollow: particles alone, εp", _HOLLOW | FLAGGED | {"markersize": 4.5})] * (len(plots) > 2)
+    key += [("hollow: particles alone, εp", FLAGGED | {"ms": 4.5})] * (len(plots) > 2)
     key += [("flagged", FLAGGED)] * bool(flagged.any())
+    key = key if len(key) > 1 else []
     columns = 1 + plots[-1][1]
     figure, panels = new_sheet([2.6], columns, key=key, note=note, between=0.9, headroom=0.12)
     heights: list[list[Array]] = [[], []]
@@ -73,8 +74,14 @@ def totals(ds: xr.Dataset) -> Figure | None:
     for axes, label, height in zip(
         panels, (f"Total intensity ({unit})", "Total emittance"), heights, strict=False
     ):
-        axes.set(xlabel="Position along the furnace (cm)" if along else "Measurement number", ylabel=label)
-        set_heights([axes], [np.concatenate(height)])
-        if not along:
+        axes.set(
+            xlabel="Position along the furnace (cm)" if along else "Measurement, in the order of the run",
+            ylabel=label,
+        )
+        set_heights([axes], [np.concatenate(height)], 0.08)
+        if not along and x.size <= 4:
+            axes.set_xticks(x, [literal(name, 100 // columns // x.size) for name in words(ds, "measurement")])
+            axes.set_xlim(0.5, x.size + 0.5)
+        elif not along:
             axes.xaxis.set_major_locator(MaxNLocator(7, integer=True))
     return figure
