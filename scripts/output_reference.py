@@ -12,14 +12,26 @@ MARK = "<!-- scripts/output_reference.py writes the rest of this page. -->\n"
 def tables() -> str:
     lines = []
     for title, flags in (("Flags of a measurement", Flag), ("Flags of a fit", FitFlag)):
-        lines += ["", f"## {title}", "", "| flag | mask | severity | meaning | what to do |", "|---|---|---|---|---|"]
+        lines += [
+            "",
+            f"## {title}",
+            "",
+            "| flag | mask | severity | meaning | what to do |",
+            "|---|---|---|---|---|",
+        ]
         for flag in flags:
             meaning = flag.value
             cells = (f"`{flag.name.lower()}`", mask(flag), meaning.severity, meaning.summary, meaning.advice)
             lines.append(f"| {' | '.join(map(str, cells))} |")
     lines += ["", "## Variables", "", "**u**: has a `u_` variable. **a**: always present."]
     for title, variables in SECTIONS.items():
-        lines += ["", f"### {title}", "", "| variable | dimensions | units | | meaning |", "|---|---|---|---|---|"]
+        lines += [
+            "",
+            f"### {title}",
+            "",
+            "| variable | dimensions | units | | meaning |",
+            "|---|---|---|---|---|",
+        ]
         for name, v in variables.items():
             marks = " ".join(filter(None, ("u" * v.uncertain, "a" * v.always)))
             lines.append(f"| `{name}` | {', '.join(v.dims)} | {v.units} | {marks} | {v.long_name} |")

@@ -1,0 +1,16 @@
+"""`flamrad example`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def example(folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write in.")]) -> None:
+    """Write a simulated campaign: a monochromator run and a pyrometer run."""
+    from flamrad.simulator.campaign import simulate
+
+    campaign = simulate()
+    campaign.write(folder)
+    typer.echo(f"Wrote {len(campaign.files)} files of simulated data. To reduce them:")
+    typer.echo(f'  flamrad reduce "{folder / "raw"}" -o "{folder / "processed"}"')
