@@ -1,11 +1,13 @@
 """Find the run files that a command's arguments name."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from flamrad.errors import InputError, Problems
+from flamrad.runfile.toml_text import read_toml
 
 RUN_FILE = "run.toml"
 
@@ -59,3 +61,12 @@ def find_runs(paths: Iterable[str | PathLike[str]], problems: Problems | None = 
     if not runs:
         raise InputError("no run was named. Name a run file or a folder of runs.")
     return sorted(runs.values())
+
+
+def name_of(run_file: Path, overrides: Mapping[str, Any]) -> str:
+    """The name that a run file gives, unchecked. Empty if it gives none; its reduction will say why."""
+    try:
+        name = overrides["name"] if "name" in overrides else read_toml(run_file).get("name")
+    except InputError:
+        return ""
+    return name.strip() if isinstance(name, str) else ""

@@ -1,0 +1,135 @@
+"""The output folder, and its record of what each run's files were made from."""
+
+import hashlib
+import json
+import os
+import unicodedata
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+
+from flamrad.archive.finding import name_of
+from flamrad.archive.work import Job, Product
+from flamrad.errors import InputError
+from flamrad.formats.atomic import replace_together, writing
+from flamrad.formats.identity import file_digest
+
+SUFFIXES = (".nc", ".csv", ".html")
+
+
+def name_key(name: str) -> str:
+    """The same for names that some file system takes for one."""
+    return hashlib.sha256(unicodedata.normalize("NFC", name).casefold().encode(errors="replace")).hexdigest()[
+        :32
+    ]
+
+
+@dataclass(frozen=True)
+class Record:
+    """Only a cache: a run whose record is lost or unreadable is reduced again."""
+
+    name: str
+    origin: str
+    fingerprint: str
+    inputs: dict[str, str]
+    outputs: dict[str, str]  # SHA-256 by suffix
+    printout: str
+    entry: dict[str, Any]
+
+
+def _read_record(path: Path) -> Record | None:
+    try:
+        return Record(**json.loads(path.read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return None
+
+
+class OutputFolder:
+    def __init__(self, path: Path) -> None:
+        self.path, self.state = path, path / ".flamrad"
+        self._input_digest = lru_cache(256)(file_digest)  # many runs share a calibration
+
+    def file(self, name: str, suffix: str) -> Path:
+        return self.path / f"{name}{suffix}"
+
+    def locate(self, origin: str) -> Path:
+        return Path(os.path.normpath(self.path.resolve() / origin))
+
+    def _record_path(self, name: str) -> Path:
+        return self.state / f"run-{name_key(name)}.json"
+
+    def records(self) -> Iterator[Record]:
+        """Of every run that has outputs here."""
+        for record in map(_read_record, self.state.glob("run-*.json")):
+            if record and self.file(record.name, ".nc").exists():
+                yield record
+
+    def current(self, job: Job) -> Record | None:
+        """The run's record, if reducing it again would give the very files that are here."""
+        record = _read_record(self._record_path(job.name))
+        wanted = job.name, job.origin, job.settings.fingerprint
+        if not record or (record.name, record.origin, record.fingerprint) != wanted:
+            return None
+        if job.settings.report and ".html" not in record.outputs:
+            return None
+        folder = job.run_file.parent.resolve()
+        with suppress(OSError):
+            inputs = {
+                path: self._input_digest(Path(os.path.normpath(folder / path))) for path in record.inputs
+            }
+            outputs = {suffix: file_digest(self.file(job.name, suffix)) for suffix in record.outputs}
+            if (inputs, outputs) == (record.inputs, record.outputs):
+                return record
+        return None
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Held only while writing, so that several reductions can share the folder."""
+        with writing(self.path):
+            self.state.mkdir(parents=True, exist_ok=True)
+            held = FileLock(self.state / "lock").acquire()
+        with held:
+            yield
+
+    def replace(self, contents: Mapping[Path, bytes | None]) -> None:
+        """Call it with the lock held."""
+        replace_together(contents, self.state / "scratch")
+
+    def _guard(self, job: Job, product: Product, force: bool) -> None:
+        """Refuse to replace what is not an earlier output of this run."""
+        present = [file for suffix in SUFFIXES if (file := self.file(job.name, suffix)).exists()]
+        inputs = [job.run_file.parent / path for path in product.inputs]
+        for file in present:
+            if any(map(file.samefile, inputs)):
+                raise InputError("is an input, and an output would replace it. Give -o another folder.", file)
+        record = _read_record(self._record_path(job.name))
+        if force or not present:
+            return
+        if record is None and present[0].suffix != ".nc":
+            remedy = "Move it, give -o another folder, or replace it with --force."
+            raise InputError(f"is in the way, and no output of flamrad. {remedy}", present[0])
+        if record and record.origin != job.origin and record.inputs != product.inputs:
+            other = self.locate(record.origin)
+            if name_key(name_of(other, {})) == name_key(job.name):
+                raise InputError(
+                    f'{self.path} holds the results of another run named "{job.name}", {other}. Give each '
+                    "run its own name, or replace those results with --force.",
+                    job.run_file,
+                    "name",
+                )
+
+    def publish(self, job: Job, product: Product, force: bool) -> Record:
+        """Replace the run's outputs together. A report that is not drawn again is removed as stale."""
+        digests = {suffix: hashlib.sha256(content).hexdigest() for suffix, content in product.files.items()}
+        made_from = job.origin, job.settings.fingerprint, product.inputs
+        record = Record(job.name, *made_from, digests, product.printout, product.entry)
+        contents = {self.file(job.name, suffix): product.files.get(suffix) for suffix in SUFFIXES}
+        with self.locked(), writing(self.path):
+            self._guard(job, product, force)
+            self.replace(contents | {self._record_path(job.name): json.dumps(vars(record)).encode()})
+        return record

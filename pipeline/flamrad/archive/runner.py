@@ -1,0 +1,91 @@
+"""Decide which runs need reducing, have them reduced, and keep what comes back."""
+
+from collections import defaultdict
+from collections.abc import Generator, Iterable
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from flamrad.archive.finding import name_of
+from flamrad.archive.folder import OutputFolder, Record, name_key
+from flamrad.archive.work import Job, Result, Settings, work
+from flamrad.errors import FlamradError, Problem
+from flamrad.formats.atomic import DiskFullError
+from flamrad.formats.identity import relative_path
+
+DONE, UNCHANGED, FAILED = "done", "unchanged", "failed"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    job: Job
+    status: str
+    record: Record | None = None
+    error: str = ""
+
+
+def namesakes(names: dict[Path, str]) -> dict[Path, Problem]:
+    """The fault of each run file whose name another has too."""
+    groups = defaultdict(list)
+    for run_file, name in names.items():
+        if name:
+            groups[name_key(name)].append(run_file)
+    return {
+        run_file: Problem(
+            f'{group[run_file is group[0]]} is named "{names[run_file]}" too. Give each run its own name.',
+            run_file,
+            "name",
+        )
+        for group in groups.values()
+        if len(group) > 1
+        for run_file in group
+    }
+
+
+def _results(
+    jobs: list[Job], processes: int, scheduler: str | None
+) -> Generator[tuple[Job, Result], None, None]:
+    if scheduler and jobs:
+        from flamrad.archive.cluster import on_cluster
+
+        return on_cluster(jobs, scheduler)
+    if processes > 1 and len(jobs) > 1:
+        from flamrad.archive.processes import in_processes
+
+        return in_processes(jobs, processes)
+    return ((job, work(job)) for job in jobs)
+
+
+def _kept(folder: OutputFolder, job: Job, result: Result, force: bool) -> Outcome:
+    if isinstance(result, str):
+        return Outcome(job, FAILED, error=result)
+    try:
+        return Outcome(job, DONE, folder.publish(job, result, force))
+    except DiskFullError:
+        raise
+    except FlamradError as error:
+        return Outcome(job, FAILED, error=str(error))
+
+
+def reduce_runs(
+    run_files: Iterable[Path],
+    folder: OutputFolder,
+    settings: Settings,
+    force: bool = False,
+    processes: int = 1,
+    scheduler: str | None = None,
+) -> Generator[Outcome, None, None]:
+    """An outcome for each run, as it becomes known. Only this process writes."""
+    names = {run_file: name_of(run_file, settings.overrides) for run_file in run_files}
+    clashes, due = namesakes(names), []
+    for run_file, name in names.items():
+        job = Job(run_file, name, relative_path(run_file, folder.path), settings)
+        if run_file in clashes:
+            yield Outcome(job, FAILED, error=str(clashes[run_file]))
+        elif not force and (record := folder.current(job)):
+            yield Outcome(job, UNCHANGED, record)
+        else:
+            due.append(job)
+    with closing(_results(due, processes, scheduler)) as results:
+        for job, result in results:
+            yield _kept(folder, job, result, force)
