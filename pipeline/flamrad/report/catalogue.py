@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import xarray as xr
 from matplotlib.figure import Figure
 
+from flamrad.report.contents import pooled
 from flamrad.report.figures import budget, calibration, fits, readings, spectra, totals
 from flamrad.report.figures.sheet import house_style
 
@@ -32,7 +33,8 @@ _PLATES = (
     Plate(
         readings.raw_scans,
         "Raw scans",
-        "Less the zero and over the gain. Look for flat tops, steps, spikes and unlike repeats.",
+        "Less the zero and over the gain. Look for steps, spikes and unlike repeats. "
+        "Readings that were missing or clipped leave a gap.",
     ),
     Plate(
         readings.fouling,
@@ -72,7 +74,7 @@ _PLATES = (
         fits.absorption_fit,
         "Fit of K",
         "εp = 1 − exp(−K·v·S₀), shaded over the 95 % interval of K. The residuals should show no trend; "
-        "their bars hold only the errors in εp that the points do not share.",
+        "their bars hold the unshared errors of εp and v·S₀.",
     ),
     Plate(
         fits.dispersion_fit,
@@ -90,6 +92,13 @@ _PLATES = (
 PLATES = {plate.draw.__name__: plate for plate in _PLATES}
 
 
+_OF_POOL = ("absorption_fit", "dispersion_fit", "budget")  # the rest is in each run's own report
+
+
+def plates_of(ds: xr.Dataset) -> dict[str, Plate]:
+    return {name: PLATES[name] for name in _OF_POOL} if pooled(ds) else PLATES
+
+
 def draw_all(ds: xr.Dataset) -> dict[str, Figure]:
     with house_style():
-        return {name: figure for name, plate in PLATES.items() if (figure := plate.draw(ds))}
+        return {name: figure for name, plate in plates_of(ds).items() if (figure := plate.draw(ds))}

@@ -36,6 +36,10 @@ def known(ds: xr.Dataset, name: str) -> Array:
     return np.asarray(finite.any(tuple(range(1, finite.ndim))))
 
 
+def pooled(ds: xr.Dataset) -> bool:
+    return "run" in ds.variables
+
+
 def luminous(ds: xr.Dataset) -> Array:
     """Whether each measurement is of a flame with particles."""
     pairs = zip(words(ds, "particle_material"), words(ds, "gas_only"), strict=True)

@@ -10,7 +10,7 @@ from markupsafe import Markup
 from flamrad.dataset.rounding import ABSENT
 from flamrad.report.calibrations import Calibration, in_order, natural
 from flamrad.report.markup import Row, Table, fill, inline_svg
-from flamrad.report.wording import rounded, signed_percent, some
+from flamrad.report.wording import scientific, signed_percent, some
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -37,7 +37,7 @@ def _line(row: Mapping[str, Any], calibration: int | None) -> dict[str, Any]:
     failed = row["status"] == "failed"
     entry = (None if failed else row.get("entry")) or {}
     constants = [
-        (fit["material"], rounded(fit["K"], fit["u"] or math.nan)) for fit in entry.get("constants", [])
+        (fit["material"], scientific(fit["K"], fit["u"] or math.nan)) for fit in entry.get("constants", [])
     ]
     return {
         "name": row["name"] or str(row["run_file"]),

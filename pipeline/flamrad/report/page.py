@@ -20,11 +20,11 @@ from flamrad.dataset.verdict import (
     warning_groups,
 )
 from flamrad.report import tables
-from flamrad.report.catalogue import PLATES, draw_all
-from flamrad.report.contents import severities, words
+from flamrad.report.catalogue import draw_all, plates_of
+from flamrad.report.contents import pooled, severities, words
 from flamrad.report.markup import Table, fill, inline_svg
 
-# What follows each figure. A table is shown even if its figure is not, as for a pooled fit.
+# What follows each figure. A table is shown even if its figure is not, as for a pyrometer.
 _TABLES: dict[str, tuple[Callable[[xr.Dataset], Table | None], ...]] = {
     "traverses": (tables.uniformity,),
     "spectral_intensity": (tables.continuum,),
@@ -49,7 +49,7 @@ class _Section:
 
 def _sections(ds: xr.Dataset, groups: list[WarningGroup]) -> Iterator[_Section]:
     figures = draw_all(ds)
-    for name, plate in PLATES.items():
+    for name, plate in plates_of(ds).items():
         own = [table for make in _TABLES.get(name, ()) if (table := make(ds))]
         svg = inline_svg(figures[name], name) if name in figures else None
         warnings = [group for group in groups if name == "prediction" and group.flag in _OF_PREDICTION]
@@ -90,6 +90,7 @@ def render_page(ds: xr.Dataset) -> str:
         title=ds.attrs.get("title", "flamrad"),
         verdict=verdict(ds),
         headline=HEADLINES[verdict(ds)],
+        pooled=pooled(ds),
         states=states,
         to_repeat=[
             name for name, state in zip(words(ds, "measurement"), states, strict=True) if state == REPEAT

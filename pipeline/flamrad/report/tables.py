@@ -8,7 +8,7 @@ import xarray as xr
 from flamrad.dataset.rounding import ABSENT
 from flamrad.report.contents import foremost, known, luminous, numbers, ranks, severities, words
 from flamrad.report.markup import Row, Table
-from flamrad.report.wording import band_name, rounded, signed_percent
+from flamrad.report.wording import band_name, interval, rounded, scientific, signed_percent
 
 EXCERPT = 10  # rows
 _FORMS = {"gray": "K (gray)", "dispersive": "k (as 1/λ)", "undecided": "cannot tell"}
@@ -65,11 +65,12 @@ def measurements(ds: xr.Dataset) -> Table | None:
 
 
 def constants(ds: xr.Dataset) -> Table | None:
-    limits = zip(*(numbers(ds, f"absorption_constant_{end}") for end in ("lower", "upper")), strict=True)
-    columns = [
-        _values(ds, "K", "1/m", "absorption_constant"),
-        ("95 % interval", "1/m", [f"{rounded(a)} to {rounded(b)}" if a <= b else ABSENT for a, b in limits]),
-        _values(ds, "K from theory", "1/m", "theory_absorption_constant"),
+    constant, lower, upper = (numbers(ds, f"absorption_constant{end}") for end in ("", "_lower", "_upper"))
+    u = numbers(ds, "u_absorption_constant")
+    columns: list[Column] = [
+        ("K", "1/m", list(map(scientific, constant, u))),
+        ("95 % interval", "1/m", list(map(interval, lower, upper, u))),
+        ("K from theory", "1/m", list(map(scientific, numbers(ds, "theory_absorption_constant")))),
         _values(ds, "k", "", "dispersion_constant"),
         ("Data favour", "", [_FORMS.get(form, ABSENT) for form in words(ds, "favoured_form")]),
         _plain(ds, "Points", "", "fit_points", ".0f"),
@@ -125,7 +126,8 @@ def uniformity(ds: xr.Dataset) -> Table | None:
         ),
     ]
     remark = (
-        "The error is that of one layer at the mean temperature and composition, against the real profile."
+        "The error is that of one layer at the mean temperature and composition, against the real profile. "
+        "With no species or continuum it is that of a gray medium, and gas bands may make it far larger."
     )
     return _table(ds, "Along the line of sight", columns, remark)
 
@@ -135,7 +137,7 @@ def continuum(ds: xr.Dataset) -> Table | None:
         _values(ds, "α at 1 µm", "1/m", "continuum_coefficient"),
         _values(ds, "β", "", "continuum_exponent"),
         _values(ds, "Colour temperature", "K", "colour_temperature"),
-        _values(ds, "Soot volume fraction", "", "soot_volume_fraction"),
+        _values(ds, "Soot volume fraction", "ppm", "soot_volume_fraction", 1e6),
     ]
     remark = (
         "The particles absorb α/λ^β between the gas bands: β is near 0 if they are gray, and near 1 for soot."

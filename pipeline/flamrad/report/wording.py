@@ -19,8 +19,38 @@ def rounded(value: float, u: float = math.nan) -> str:
     return digits.replace("-", "−") + (f" × {power_of_ten(int(exponent))}" if exponent else "")
 
 
+def decimals(u: float) -> int:
+    """The decimal places that keep two digits of an uncertainty; negative for tens and above."""
+    return 1 - math.floor(math.log10(float(f"{u:.1e}")))
+
+
+def _exponent(*numbers: float) -> int:
+    largest = max((abs(number) for number in numbers if math.isfinite(number)), default=0)
+    return math.floor(math.log10(largest)) if largest >= 1e4 else 0
+
+
+def scientific(value: float, u: float = math.nan) -> str:
+    """As `rounded`, with a power of ten from 10⁴ up, so that all usual values of K look alike."""
+    if not math.isfinite(value) or not (exponent := _exponent(value, u)):
+        return rounded(value, u)
+    digits = rounded(value / 10.0**exponent, u / 10.0**exponent)
+    return f"{f'({digits})' if '±' in digits else digits} × {power_of_ten(exponent)}"
+
+
+def interval(lower: float, upper: float, u: float) -> str:
+    """ "(2.473 to 2.615) × 10⁵", rounded to match the standard uncertainty."""
+    if not lower <= upper:
+        return ABSENT
+    exponent = _exponent(lower, upper)
+    lower, upper, u = (number / 10.0**exponent for number in (lower, upper, u))
+    places = decimals(u if u > 1e-9 * abs(upper) else abs(upper) / 100 or 1)
+    text = " to ".join(f"{round(x, places):.{max(places, 0)}f}" for x in (lower, upper)).replace("-", "−")
+    return f"({text}) × {power_of_ten(exponent)}" if exponent else text
+
+
 def signed_percent(share: float) -> str:
-    return f"{round(100 * share, 1) + 0.0:+.1f} %".replace("-", "−") if math.isfinite(share) else ABSENT
+    text = f"{round(100 * share, 1) + 0.0:+.1f} %".replace("-", "−").replace("+0.0 ", "0.0 ")
+    return text if math.isfinite(share) else ABSENT
 
 
 def counted(count: int, noun: str) -> str:

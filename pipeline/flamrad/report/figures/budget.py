@@ -9,8 +9,10 @@ from matplotlib.figure import Figure
 from flamrad.physics.arrays import Array
 from flamrad.report.contents import numbers, places, words
 from flamrad.report.figures.sheet import BLUE, INK, literal, new_sheet
+from flamrad.report.wording import decimals
 
 MOST_SOURCES = 12
+_SLIGHT = 1e-3  # of the combined uncertainty
 _RESULTS = (
     ("εt", "emittance_total", "measurement"),
     ("εp", "emittance_particles", "measurement"),
@@ -46,7 +48,7 @@ def budget(ds: xr.Dataset, measurement: str | None = None, material: str | None 
     parts = np.array([b.parts for b in budgets])
     combined = np.linalg.norm(parts, axis=1, keepdims=True)
     weight = np.max(parts / combined, 0)
-    order = np.argsort(-weight, kind="stable")[: np.sum(weight > 1e-9)]
+    order = np.argsort(-weight, kind="stable")[: np.sum(weight > _SLIGHT)]
     listed, rest = (order, order[:0]) if order.size < MOST_SOURCES + 2 else np.split(order, [MOST_SOURCES])
     labels = ["all, added in squares", *(literal(words(ds, "source")[i], 42) for i in listed)]
     bars = np.hstack([combined, parts[:, listed]])
@@ -58,8 +60,8 @@ def budget(ds: xr.Dataset, measurement: str | None = None, material: str | None 
     for axes, own, widths in zip(panels, budgets, bars, strict=True):
         rows = np.arange(len(labels))
         axes.hlines(rows, 0, widths, [INK] + [BLUE] * (len(rows) - 1), linewidth=10)
-        for row in rows[widths > 1e-3 * widths[0]]:
-            text = f"{widths[row]:.{max(1 - int(np.log10(widths[row]) // 1), 0)}f}"
+        for row in rows[widths > _SLIGHT * widths[0]]:
+            text = f"{widths[row]:.{max(decimals(widths[row]), 0)}f}"
             axes.text(widths[row] + 0.02 * widths[0], row, text, va="center", size=8)
         axes.set(title=own.title, xlim=(0, 1.3 * widths[0]), ylim=(len(rows) - 0.4, -0.6), yticks=[])
         axes.set_xlabel("Standard uncertainty (%)")

@@ -73,7 +73,8 @@ def response(ds: xr.Dataset) -> Figure | None:
     looks = [{"color": series_look(number)["color"]} for number in range(len(signals))]
     sources = json.loads(ds.attrs.get("settings", "{}")).get("calibration", {}).get("blackbody", [])
     key = [
-        (f"blackbody at {literal(str(b['temperature']))}", k) for b, k in zip(sources, looks, strict=False)
+        (f"blackbody at {literal(str(b['temperature'])).replace('degC', '°C')}", k)
+        for b, k in zip(sources, looks, strict=False)
     ]
     figure, (left, right) = new_sheet([2.3], 2, key=key if len(key) <= 6 else [], between=0.9)
     factor, unit = scaled(signals, signal_unit(ds))

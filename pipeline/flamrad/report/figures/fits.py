@@ -15,12 +15,11 @@ from flamrad.report.contents import Names, choose, known, numbers, severities, w
 from flamrad.report.figures.panels import band, points
 from flamrad.report.figures.sheet import GRAY, INK, Look, literal, new_sheet, scaled, series_look
 from flamrad.report.figures.totals import FLAGGED, ring_flagged
-from flamrad.report.wording import rounded
+from flamrad.report.wording import scientific
 
 _PUBLISHED: Look = {"color": GRAY, "linewidth": 0.7, "linestyle": (0, (4, 3))}
 _THEORY: Look = {"linestyle": ":", "linewidth": 1.4}
 _EQUATION: Look = {"color": INK, "linewidth": 1.1}
-_STEPS = np.linspace(0, 1, 80)
 
 
 @dataclass(frozen=True)
@@ -48,36 +47,45 @@ def _key(ds: xr.Dataset, materials: list[_Material], name: str, form: str) -> li
     key = []
     for material in materials:
         n = material.number
-        result = form.format(rounded(value[n], u[n])) if np.isfinite(value[n]) else "no fit"
+        result = form.format(scientific(value[n], u[n])) if np.isfinite(value[n]) else "no fit"
         key.append((f"{literal(names[n], 20)}: {result}", material.look))
     key.append(("Sato and Kunitomo's powders", _PUBLISHED))
     return key + [("flagged", FLAGGED)] * bool(_flagged(ds, materials).any())
 
 
-def _data(axes: Axes, ds: xr.Dataset, materials: list[_Material], x: Array, u_x: Array) -> float:
-    """Draw the points, set the limits by them, and return the end of the abscissa."""
+def _data(axes: Axes, ds: xr.Dataset, materials: list[_Material], x: Array, u_x: Array) -> Array:
+    """Draw the points, set the limits by them, and return an abscissa for the curves."""
     y, u_y = numbers(ds, "emittance_particles"), numbers(ds, "u_emittance_particles")
     for material in materials:
         own = material.members
         points(axes, x[own], y[own], u_x[own], u_y[own], material.look | {"zorder": 3})
     ring_flagged(axes, x, y, _flagged(ds, materials))
     shown = np.any([material.members for material in materials], 0)
-    end = 1.15 * float(np.abs(x[shown]).max()) or 1.0
-    axes.set_xlim(1.15 * min(x[shown].min(), 0), end)
-    axes.set_ylim(1.2 * min(y[shown].min(), 0), 1.22 * max(y[shown].max(), 1e-3))
-    return end
+    start, end = 1.15 * min(x[shown].min(), 0), 1.15 * float(np.abs(x[shown]).max()) or 1.0
+    low, high = min(y[shown].min(), 0), max(y[shown].max(), 1e-3)
+    room = 0.22 * (high - low)
+    axes.set(xlim=(start, end), ylim=(low - 0.5 * room * (low < 0), high + room))
+    return np.linspace(start, end, 80)
+
+
+def _own_error(ds: xr.Dataset, law: Callable[[Array], Array], depth: Array) -> Array:
+    """A point's unshared errors of εp and of v·S0, the second carried along the curve law(depth)."""
+    thickness = numbers(ds, "absorption_thickness")
+    share = numbers(ds, "random_absorption_thickness") / np.where(thickness > 0, thickness, np.nan)
+    depth = np.maximum(depth, -5)
+    along = (law(1.001 * depth) - law(depth)) / 0.001 * share
+    return np.asarray(np.hypot(numbers(ds, "random_emittance_particles"), np.nan_to_num(along)))
 
 
 def _residuals(
-    axes: Axes, above: Axes, ds: xr.Dataset, materials: list[_Material], x: Array, name: str
+    axes: Axes, above: Axes, materials: list[_Material], x: Array, residual: Array, u: Array
 ) -> None:
-    residual, u = numbers(ds, name), numbers(ds, "random_emittance_particles")
     factor, unit = scaled(residual, "")
     axes.axhline(0, color=GRAY, linewidth=0.8)
     for material in materials:
         own = material.members
         points(axes, x[own], factor * residual[own], None, factor * u[own], material.look)
-    axes.margins(y=0.2)
+    axes.margins(y=0.15)
     reach = np.abs(axes.get_ylim()).max()
     axes.set(xlim=above.get_xlim(), ylim=(-reach, reach), ylabel=f"Residual ({unit})" if unit else "Residual")
     above.tick_params(labelbottom=False)
@@ -88,13 +96,13 @@ def _published(axes: Axes, x: Array, field: str, law: Callable[[float], Array]) 
     names: dict[float, list[str]] = {}
     for name, powder in PUBLISHED.items():
         names.setdefault(getattr(powder, field), []).append(name)
-    top, taken = axes.get_ylim()[1], [np.full(2, np.inf)]
+    top, span, taken = axes.get_ylim()[1], np.ptp(axes.get_ylim()), [np.full(2, np.inf)]
     for constant, alike in names.items():
         y = law(constant)
         axes.plot(x, y, **_PUBLISHED, zorder=2.5)
         above = y[-1] > top
-        place = np.array([np.interp(top, y, x), 1.01 * top] if above else [1.01 * x[-1], y[-1]])
-        if all(np.any(np.abs(place - other) > (0.2 * x[-1], 0.04 * top)) for other in taken):
+        place = np.array([np.interp(top, y, x), top + 0.01 * span] if above else [1.01 * x[-1], y[-1]])
+        if all(np.any(np.abs(place - other) > (0.2 * x[-1], 0.04 * span)) for other in taken):
             ha, va = ("center", "bottom") if above else ("left", "center")
             axes.text(place[0], place[1], alike[0], size=7, color=GRAY, ha=ha, va=va)
             taken.append(place)
@@ -112,7 +120,7 @@ def absorption_fit(ds: xr.Dataset, materials: Names = None) -> Figure | None:
         key.append(("K from Mie theory", _THEORY | {"color": INK}))
     figure, (top, bottom) = new_sheet([3.1, 1.0], key=key, note=note, gap=0.18, right=0.8)
     factor, unit = 1e6, "10⁻⁶ m"
-    x = _STEPS * _data(top, ds, chosen, factor * thickness, factor * numbers(ds, "u_absorption_thickness"))
+    x = _data(top, ds, chosen, factor * thickness, factor * numbers(ds, "u_absorption_thickness"))
 
     def law(k: float) -> Array:
         return cloud_emittance(np.maximum(k * x / factor, -5))
@@ -124,7 +132,9 @@ def absorption_fit(ds: xr.Dataset, materials: Names = None) -> Figure | None:
         if np.isfinite(theory[n]):
             top.plot(x, law(theory[n]), color=colour, **_THEORY)
     _published(top, x, "absorption_constant", law)
-    _residuals(bottom, top, ds, chosen, factor * thickness, "fit_residual")
+    depth = thickness * sum(np.where(m.members, constant[m.number], 0) for m in chosen)
+    u = _own_error(ds, cloud_emittance, depth)
+    _residuals(bottom, top, chosen, factor * thickness, numbers(ds, "fit_residual"), u)
     top.set_ylabel("Particles' emittance εp")
     bottom.set_xlabel(f"Absorption thickness v·S₀ ({unit})")
     return figure
@@ -140,16 +150,17 @@ def dispersion_fit(ds: xr.Dataset, materials: Names = None) -> Figure | None:
     figure, panels = new_sheet([2.8, 1.0], 2, count=3, key=key, note=note, gap=0.18, between=0.8, right=0.8)
     left, right, bottom = panels
     reduced = numbers(ds, "reduced_thickness")
-    x = _STEPS * _data(left, ds, chosen, reduced, numbers(ds, "u_reduced_thickness"))
+    x = _data(left, ds, chosen, reduced, numbers(ds, "u_reduced_thickness"))
     left.plot(x, uniform_emissivity(x), **_EQUATION)
-    _residuals(bottom, left, ds, chosen, reduced, "dispersion_residual")
+    u = _own_error(ds, uniform_emissivity, reduced)
+    _residuals(bottom, left, chosen, reduced, numbers(ds, "dispersion_residual"), u)
     bottom.set_xlabel("xₘ = k·T·v·S₀/c₂")
 
     # Against xₘ every material falls on one curve, so the published ones need an abscissa without k.
     temperature = numbers(ds, "mean_temperature")
     product = temperature * numbers(ds, "absorption_thickness")
     factor, unit = scaled(product[usable], "K·m")
-    x = _STEPS * _data(right, ds, chosen, factor * product, np.full_like(product, np.nan))
+    x = _data(right, ds, chosen, factor * product, np.full_like(product, np.nan))
 
     def law(k: float) -> Array:
         return uniform_emissivity(reduced_thickness(k, 1, x / factor))

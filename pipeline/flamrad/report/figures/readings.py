@@ -24,6 +24,7 @@ _LATER: Look = {"color": INK, "linewidth": 0.5}
 _OBSERVED: Look = {"color": GRAY, "marker": "o", "markersize": 2, "markeredgewidth": 0, "linestyle": "none"}
 _FITTED: Look = {"color": BLUE, "linewidth": 1.5}
 _JUNCTION: Look = {"linestyle": (0, (3, 2)), "linewidth": 0.9}
+_BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 1}
 _OF_SCANS = (Flag.CLIPPED, Flag.TRUNCATED, Flag.DUPLICATE_SCAN, Flag.UNSTEADY)
 _OF_TRAVERSES = (Flag.LARGE_CORRECTION, Flag.CORRELATION_RANGE, Flag.TRAVERSE_SPAN)
 
@@ -70,11 +71,12 @@ def fouling(ds: xr.Dataset, measurements: Names = None) -> Figure | None:
         axes.plot(grid[dots], observed[index, dots], **_OBSERVED)
         curve(axes, grid, rate[index], u[index], _FITTED)
         effect = f"intensity corrected by {signed_percent(corrections[index])}"
-        axes.text(0.99, 0.98, effect, transform=axes.transAxes, ha="right", va="top", size=8)
+        axes.text(0.99, 0.98, effect, transform=axes.transAxes, ha="right", va="top", size=8, bbox=_BACKING)
         span_wavelengths(axes, grid, rate[index])
-        # On the flank of a band a slip in timing throws single points far out.
+        # Noise between the bands, or a slip in timing on a flank, throws points far out.
         bulk = np.percentile(observed[index, dots], [3, 97]) if dots.size else np.zeros(0)
-        shown.append(np.concatenate([rate[index], bulk, [0]]))
+        reach = np.nanmax(np.abs(rate[index]) + 2 * np.nan_to_num(u[index]))
+        shown.append(np.concatenate([rate[index], np.clip(bulk, -reach, 3 * reach), [0]]))
     set_heights(panels, shown, 0.2)
     return figure
 

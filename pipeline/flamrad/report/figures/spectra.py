@@ -21,7 +21,7 @@ from flamrad.report.figures.panels import (
     set_heights,
     span_wavelengths,
 )
-from flamrad.report.figures.sheet import BLUE, GRAY, GREEN, INK, Look, scaled
+from flamrad.report.figures.sheet import BLUE, GRAY, INK, Look, scaled
 from flamrad.report.wording import band_name, rounded
 from flamrad.runfile.run import MODEL
 from flamrad.stages.comparison import GAS_BANDS
@@ -30,8 +30,9 @@ Overlay = tuple[str, Array, Look]  # a label, and a spectrum for each measuremen
 
 _CONTINUUM: Look = {"color": INK, "linestyle": ":", "linewidth": 1.1}
 _PREDICTED: Look = {"color": INK, "linestyle": (0, (4, 3)), "linewidth": 0.9}
-_RETRIEVED: Look = {"color": GREEN, "linestyle": (0, (1, 1)), "linewidth": 1.4}
+_RETRIEVED: Look = {"color": INK, "marker": "o", "ms": 3, "mew": 0.6, "mfc": "none", "linestyle": "none"}
 _MODELLED: Look = {"color": BLUE, "linestyle": (0, (3, 1.5)), "linewidth": 0.9}
+_MOST_MARKERS = 110
 _PARTICLES: Look = {"color": INK, "linewidth": 0.6}
 
 
@@ -69,7 +70,9 @@ def _spectra(
     factor, unit = scaled(np.concatenate(shown), INTENSITY_UNIT)
     is_ratio = name == "spectral_emittance"
     factor, label = (1, "Spectral emittance") if is_ratio else (factor, f"Intensity ({unit})")
-    key = flame_key(ds, choice, "measured" if overlays else "") + [(text, look) for text, _, look in overlays]
+    key = flame_key(ds, choice, "measured" if overlays else "")
+    key = [(text if text == "measured" else f"measured {text}", look) for text, look in key]
+    key += [(text, look) for text, _, look in overlays]
     figure, panels = panel_sheet(ds, choice, (WAVELENGTH, label), key, wide=True)
     heights = []
     for axes, members, own in zip(panels, choice.panels, shown, strict=True):
@@ -78,7 +81,8 @@ def _spectra(
         drawn = [own]
         for _, spectra, look in overlays:
             if np.isfinite(spectra[members[0]]).any():
-                axes.plot(grid, factor * spectra[members[0]], **look)
+                every = np.isfinite(spectra[members[0]]).sum() // _MOST_MARKERS + 1
+                axes.plot(grid, factor * spectra[members[0]], markevery=int(every), **look)
                 drawn.append(spectra[members[:1], :])
         heights.append(_bulk(own) if is_ratio else factor * np.concatenate(drawn))
         span_wavelengths(axes, grid, own)

@@ -1,0 +1,106 @@
+"""The time that the report adds to a reduction.
+
+    python benchmarks/report.py [--pairs N] [RUN.toml ...]
+
+`flamrad reduce` is run as a whole command, imports included, without and then with its report. The ratio is
+the added CPU time over that without, as the median of several such pairs. By default the runs are the
+reference furnace campaign and two simulated runs of 200 measurements: raw scans with traverses, and
+calibrated spectra, which are the quickest to reduce.
+"""
+
+import argparse
+import os
+import runpy
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+ROOT = Path(__file__).resolve().parents[1]
+FURNACE = ROOT.parent / "shared/reference/campaigns/furnace/run.toml"
+MEASUREMENTS = 200
+SETUP = """description = "Simulated"
+[setup]
+path_length = "20 cm"
+wall_temperature = "350 K"
+[thermocouple]
+shape = "cylinder"
+diameter = "0.1 mm"
+emissivity = "0.25 ± 0.05"
+velocity = "4 m/s"
+[materials.coal]
+[materials.ash]
+"""
+
+
+def write_run(folder, scanned):
+    """Every fourth flame is clean, and is the gas_only of the next three."""
+    bench = runpy.run_path(str(ROOT / "tests/bench_rig.py"))
+    folder.mkdir()
+    rig, microns, planck = bench["Rig"](folder), bench["WAVELENGTH"], bench["planck"]
+    gas = sum(height * np.exp(-(((microns - at) / 0.15) ** 2)) for at, height in ((2.8, 0.25), (4.4, 0.8)))
+    random, position, text = np.random.default_rng(0), np.linspace(0, 20, 11), SETUP
+    for n in range(MEASUREMENTS):
+        material, constant = ("coal", 2.5e5) if n % 8 < 4 else ("ash", 5e4)
+        fraction, kelvin = random.uniform(1e-6, 1e-5) * (n % 4 > 0), 1700 - n
+        intensity = (1 - (1 - gas) * np.exp(-constant * fraction * 0.2)) * planck(microns, kelvin)
+        text += f'[[measurement]]\nname = "m{n}"\nposition = "{n // 4 * 2} cm"\n'
+        if scanned:
+            for minutes in (1, 11):
+                rig.scan(f"m{n}-{minutes}", random.normal(intensity * np.exp(-0.01 * minutes), 10))
+            rig.table(f"m{n}", position__cm=position, temperature__K=kelvin - 2 * (position - 10) ** 2)
+            scans = ", ".join(f'{{ file = "m{n}-{t}.csv", start = "{t} min" }}' for t in (1, 11))
+            text += f'traverse = "m{n}.csv"\nscans = [{scans}]\n'
+        else:
+            rig.spectrum(f"m{n}", random.normal(intensity, 10))
+            text += f'spectrum = "m{n}.csv"\ntemperature = "{kelvin} ± 10 K"\n'
+        if fraction:
+            text += f'gas_only = "m{n - n % 4}"\n'
+            text += f'particles = {{ material = "{material}", volume_fraction = {fraction:.4g} }}\n'
+    return rig.run(text)
+
+
+def clock():
+    """CPU time of the commands run so far. Windows does not tell it, so there it is the wall clock."""
+    times = os.times()
+    return time.perf_counter() if os.name == "nt" else times.children_user + times.children_system
+
+
+def seconds(run, report):
+    with tempfile.TemporaryDirectory() as output:
+        job = [sys.executable, "-m", "flamrad", "reduce", run, "-o", output, *["--no-report"] * (not report)]
+        start = clock()
+        subprocess.run(job, stdout=subprocess.DEVNULL, check=True)
+        if report and not any(page.with_suffix(".nc").exists() for page in Path(output).glob("*.html")):
+            sys.exit("flamrad reduce wrote no report.")
+        return clock() - start
+
+
+def compare(label, run, pairs):
+    without, whole = np.array([(seconds(run, False), seconds(run, True)) for _ in range(pairs)]).T
+    ratio = np.median(whole / without - 1)
+    times = f"{np.median(whole - without):.1f} s added to {np.median(without):.1f} s"
+    print(f"{label}: {ratio:.2f} of the reduction (target 1); {times}", flush=True)
+    return ratio <= 1
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("runs", nargs="*", type=Path, help="run files to time in place of the usual ones")
+    parser.add_argument("--pairs", type=int, default=3, help="pairs of timings for each run")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        runs = {str(run): run for run in options.runs} or {
+            "furnace campaign": FURNACE,
+            f"{MEASUREMENTS} measurements from scans": write_run(Path(folder, "scans"), scanned=True),
+            f"{MEASUREMENTS} calibrated spectra": write_run(Path(folder, "spectra"), scanned=False),
+        }
+        met = [compare(label, run, options.pairs) for label, run in runs.items()]
+    sys.exit(0 if all(met) else "A target is missed.")
+
+
+if __name__ == "__main__":
+    main()
