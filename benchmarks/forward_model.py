@@ -6,16 +6,14 @@ Each ratio is the median of several pairs of timings taken one after the other. 
 """
 
 import argparse
-import os
 import runpy
-import subprocess
-import sys
 import tempfile
 import time
 from functools import partial
 from pathlib import Path
 
 import numpy as np
+from measuring import Targets, flamrad
 
 from flamrad.physics.gas import ATMOSPHERE, Paths, solve
 
@@ -46,16 +44,6 @@ def seconds(job):
     return time.perf_counter() - start
 
 
-def command(*arguments):
-    """Run flamrad predict, and give its peak memory in MB where the system tells it."""
-    job = [sys.executable, "-m", "flamrad", "predict", *arguments]
-    with subprocess.Popen(job, stdout=subprocess.DEVNULL) as process:
-        status, usage = os.wait4(process.pid, 0)[1:] if hasattr(os, "wait4") else (process.wait(), None)
-    if status:
-        sys.exit("flamrad predict failed.")
-    return usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3) if usage else np.nan
-
-
 def in_batches(count, batch, threads=1):
     columns = flames(count)
 
@@ -73,7 +61,7 @@ def main():
     parser.add_argument("--paths", type=int, default=10_000, help="paths to time through the command")
     parser.add_argument("--stream", type=int, default=100_000, help="paths to stream; try 1000000")
     options = parser.parse_args()
-    reference, columns, met = runpy.run_path(str(BASELINE))["solve"], flames(500), True
+    reference, columns, targets = runpy.run_path(str(BASELINE))["solve"], flames(500), Targets()
 
     def baseline():  # ten paths a call, as its docstring advises
         for at in range(0, 500, 10):
@@ -82,26 +70,23 @@ def main():
     def compare(label, job, count, target):
         job()
         ours, theirs = np.array([(seconds(job) / count, seconds(baseline) / 500) for _ in range(5)]).T
-        ratio = np.median(ours / theirs)
         times = f"{1e6 * np.median(ours):.0f} against {1e6 * np.median(theirs):.0f} us a path"
-        print(f"{label}: {ratio:.2f} of the baseline (target {target}); {times}")
-        return ratio <= target
+        targets.judge(f"{label} ({times}), share of the baseline", np.median(ours / theirs), target)
 
-    met &= compare("solve, batches of 10", in_batches(1000, 10), 1000, 0.25)
-    met &= compare("solve, batches of 2000", in_batches(2000, 2000), 2000, 0.25)
-    met &= compare("solve, batches of 2000, 2 threads", in_batches(2000, 2000, 2), 2000, 0.25)
+    compare("solve, batches of 10", in_batches(1000, 10), 1000, 0.25)
+    compare("solve, batches of 2000", in_batches(2000, 2000), 2000, 0.25)
+    compare("solve, batches of 2000, 2 threads", in_batches(2000, 2000, 2), 2000, 0.25)
     with tempfile.TemporaryDirectory() as folder:
         table, output = Path(folder, "paths.csv"), Path(folder, "predicted.nc")
-        job = partial(command, table, "-o", output)
+        job = partial(flamrad, "predict", table, "-o", output)
         write_table(table, options.paths)
-        met &= compare(f"flamrad predict, {options.paths:,} paths", job, options.paths, 0.4)
+        compare(f"flamrad predict, {options.paths:,} paths", job, options.paths, 0.4)
         few = job()
         write_table(table, options.stream)
-        start, many = time.perf_counter(), job()
-        print(f"{options.stream:,} paths: {time.perf_counter() - start:.0f} s, {many:.0f} MB at the peak")
-        print(f"that is {many / few:.2f} times the {few:.0f} MB of {options.paths:,} paths (target 1.5)")
-        met &= not many > 1.5 * few
-    sys.exit(0 if met else "A target is missed.")
+        many = job()
+        print(f"{options.stream:,} paths: {many.seconds:.0f} s, {many.megabytes:.0f} MB at the peak")
+        targets.judge(f"memory over that of {options.paths:,} paths", many.megabytes / few.megabytes, 1.5)
+    targets.finish()
 
 
 if __name__ == "__main__":
