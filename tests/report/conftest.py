@@ -1,6 +1,7 @@
 """Small simulated runs, reduced once. Between them they fill every part of the page."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -23,9 +24,9 @@ AWKWARD = (
     "<script>alert(1)</script>",
     "$x^{$ and $\\frac$",
     "=1+1",
-    "_hidden",
+    'it\'s "hot" & <b>',
     "long-" + "name" * 45 + "-end",
-    "火炎 пламя لهب",
+    "_火炎 пламя لهب",
 )
 
 
@@ -55,6 +56,16 @@ def _reduce_flames(folder, names, material, description, extra=""):
             text += f"gas_only = {json.dumps(names[0])}\n"
             text += f"particles = {{ material = {json.dumps(material)}, volume_fraction = {number}e-6 }}\n"
     return flamrad.reduce(rig.run(text + 'setup = { retrieve = "profile" }\n' * bool(extra)), draws=20)
+
+
+@pytest.fixture(scope="session")
+def example():
+    return flamrad.reduce(Path(__file__).parents[2] / "raw/monochromator/run.toml", draws=10)
+
+
+@pytest.fixture(scope="session")
+def example_page(example):
+    return render_page(example)
 
 
 @pytest.fixture(scope="session")
@@ -95,8 +106,9 @@ def crowd(tmp_path_factory):
     for n in range(200):
         emittance = 1.2 if n == 137 else 1 - 0.9 * np.exp(-(1 + n % 8) * 1e4 * n * 1e-7 * 0.2)
         if n != 58:
-            rig.spectrum(f"m{n}", emittance * planck(microns, 1400), microns)
-        text += f'[[measurement]]\nname = "m{n}"\nspectrum = "m{n - (n == 58)}.csv"\ntemperature = "1400 K"\n'
+            rig.spectrum(f"m{n}", emittance * planck(microns, 1400 + n / 10), microns)
+        text += f'[[measurement]]\nname = "m{n}"\nspectrum = "m{n - (n == 58)}.csv"\n'
+        text += f'temperature = "{1400 + n / 10} K"\n'
         if n:
             text += (
                 f'gas_only = "m0"\nparticles = {{ material = "powder{n % 8}", volume_fraction = {n}e-7 }}\n'

@@ -18,6 +18,11 @@ class Calibration:
     previous: int = 0  # the number of the calibration before; 0 if there is none
     change: dict[float, float] = field(default_factory=dict)  # relative, by wavelength
 
+    def against(self, other: "Calibration") -> dict[float, float]:
+        """The relative change from the other's response, at the wavelengths that both cover."""
+        common = sorted(self.response.keys() & other.response.keys())
+        return {w: self.response[w] / other.response[w] - 1 for w in common}
+
     @property
     def median_change(self) -> float:
         return median(self.change.values()) if self.change else math.nan
@@ -39,9 +44,8 @@ def in_order(runs: Iterable[tuple[str, Mapping[str, Any] | None]]) -> list[Calib
         calibration.number = number
         earlier = latest.setdefault(calibration.instrument, [])
         for before in reversed(earlier):
-            if common := sorted(calibration.response.keys() & before.response.keys()):
-                calibration.previous = before.number
-                calibration.change = {w: calibration.response[w] / before.response[w] - 1 for w in common}
+            if change := calibration.against(before):
+                calibration.previous, calibration.change = before.number, change
                 break
         if calibration.response:
             earlier.append(calibration)

@@ -25,17 +25,16 @@ def drift(calibrations: Sequence[Calibration]) -> Figure | None:
     figure, (left, right) = new_sheet([2.5], 2, key=key, note=note, between=0.9)
     for calibration, look in zip(latest, looks, strict=True):
         left.plot(list(calibration.change), 100 * np.array(list(calibration.change.values())), **look)
-    # A chain is the calibrations of one instrument, each set against the one before.
+    # Each is set against the first of its instrument: the medians of the steps would not add up to that.
+    first = {calibration.number: calibration for calibration in calibrations}
     chains: dict[int, list[tuple[int, float]]] = {}
     for calibration in steps:
-        before = calibration.previous
-        chain = chains[calibration.number] = chains.pop(before, [(before, 1.0)])
-        chain.append((calibration.number, chain[-1][1] * (1 + calibration.median_change)))
+        origin = first[calibration.number] = first[calibration.previous]
+        changes = list(calibration.against(origin).values()) or [np.nan]
+        chain = chains.setdefault(origin.number, [(origin.number, 0.0)])
+        chain.append((calibration.number, 100 * float(np.median(changes))))
     for chain in chains.values():
-        number, level = np.transpose(chain)
-        right.plot(
-            number, 100 * (level - 1), color=BLUE, marker="o" if len(steps) < 100 else "", markersize=4
-        )
+        right.plot(*np.transpose(chain), color=BLUE, marker="o" if len(steps) < 100 else "", markersize=4)
     left.set(
         title="Against the calibration before", xlabel="Wavelength (µm)", ylabel="Change in response (%)"
     )

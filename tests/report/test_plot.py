@@ -1,0 +1,156 @@
+import re
+
+import matplotlib as mpl
+import numpy as np
+import pytest
+from scipy.special import polygamma
+
+from bench_rig import planck, response
+from flamrad import InputError, plot
+
+
+def drawn(axes, x, y, rel=1e-9):
+    """Whether one of the panel's lines has these points."""
+    wanted = np.column_stack(np.broadcast_arrays(x, y))
+    return any(
+        line.get_xydata().shape == wanted.shape
+        and np.allclose(line.get_xydata(), wanted, rel, 1e-12, equal_nan=True)
+        for line in axes.lines
+    )
+
+
+def curve_drawn(axes, law):
+    curves = (line.get_xydata().T for line in axes.lines if len(line.get_xdata()) > 50)
+    return any(np.allclose(y, law(x), 1e-6, 1e-12) for x, y in curves)
+
+
+def test_the_example_has_every_figure_and_each_axis_has_its_unit(example):
+    figures = plot.figures(example)
+    assert set(figures) == set(plot.__all__) - {"figures", "drift"}
+    for name, figure in figures.items():
+        labels = {label for axes in figure.axes for label in (axes.get_xlabel(), axes.get_ylabel()) if label}
+        assert any(re.search(r"\(.+\)$", label) for label in labels), name
+        for label in labels:
+            assert re.search(r"\(.+\)$|[eE]mittance|Transmittance|^Residual$|^xₘ", label), name
+
+
+def test_the_wavelength_figure_has_the_film_and_the_errors_in_nanometres(example):
+    film, residual, scale = plot.wavelength_fit(example).axes
+    assert drawn(film, example.standard_wavelength, example.standard_transmittance)
+    assert drawn(residual, example.standard_wavelength, example.standard_transmittance - example.standard_fit)
+    assert drawn(scale, example.mark_wavelength, 1000 * example.mark_residual)
+
+
+def test_the_response_and_the_scans_are_the_rigs(flames):
+    microns = flames.wavelength.values
+    scan, ratio = plot.response(flames).axes
+    assert scan.get_ylabel() == "Signal (10⁻³ V)"
+    assert drawn(scan, microns, response(microns) * planck(microns, 1300), 1e-6)
+    assert ratio.get_ylabel() == "R (10⁻⁶ V per W/m²/sr/µm)"
+    assert drawn(ratio, microns, 1e3 * response(microns), 1e-6)
+    (axes,) = plot.raw_scans(flames, "clean").axes
+    assert all(drawn(axes, microns, 1e3 * signal) for signal in flames.scan_signal[:2])
+
+
+def test_the_fouling_rate_is_the_rigs_one_per_cent_a_minute(flames):
+    (axes,) = plot.fouling(flames, "thick").axes
+    assert drawn(axes, flames.wavelength, 1.0, 1e-3)
+
+
+def test_a_traverse_is_drawn_in_the_order_of_position(flames):
+    (axes,) = plot.traverses(flames, "clean").axes
+    position = np.array([0, 5, 10, 15, 20])
+    assert drawn(axes, position, 1500 - 2 * (position - 11) ** 2)
+    assert drawn(axes, position, flames.gas_temperature.loc["clean"][::-1])
+
+
+@pytest.mark.parametrize("name", ["spectral_intensity", "spectral_emittance"])
+def test_a_spectrum_is_drawn_with_its_gas_only_and_the_bands_named(flames, name):
+    (axes,) = getattr(plot, name)(flames, "thick").axes
+    assert all(drawn(axes, flames.wavelength, flames[name].loc[flame]) for flame in ("thick", "clean"))
+    places = {text.get_text(): text.get_position()[0] for text in axes.texts}
+    assert 4.2 < places["CO₂, CO"] < 4.7 and 2.6 < places["H₂O, CO₂"] < 3.0
+
+
+def test_a_band_reaches_two_standard_uncertainties(flames):
+    (axes,) = plot.traverses(flames, "clean").axes
+    clean = flames.sel(measurement="clean")
+    edges = axes.collections[0].get_paths()[0].vertices[:, 1]
+    assert edges.max() == pytest.approx((clean.gas_temperature + 2 * clean.u_gas_temperature).max().item())
+    assert edges.min() == pytest.approx((clean.gas_temperature - 2 * clean.u_gas_temperature).min().item())
+
+
+def test_the_predicted_and_retrieved_spectra_lie_over_the_measured(flames):
+    (axes,) = plot.prediction(flames, "thick").axes
+    for kind in ("", "predicted_", "retrieved_"):
+        assert drawn(axes, flames.wavelength, flames[f"{kind}spectral_intensity"].loc["thick"])
+
+
+def test_the_totals_run_along_the_furnace(flames):
+    names = "total_intensity", "emittance_total", "emittance_particles"
+    for axes, name in zip(plot.totals(flames).axes, names, strict=True):
+        assert drawn(axes, [20, 30], flames[name].loc[["thin", "thick"]])
+
+
+def test_the_fit_of_k_has_its_points_residuals_and_three_kinds_of_curve(flames):
+    top, bottom = plot.absorption_fit(flames).axes
+    assert drawn(top, [0.2, 0.4], flames.emittance_particles[1:])
+    carbon = 0.268e6  # Sato and Kunitomo
+    for constant in (flames.absorption_constant.item(), flames.theory_absorption_constant.item(), carbon):
+        assert curve_drawn(top, lambda x, constant=constant: 1 - np.exp(-constant * 1e-6 * x))
+    power = {"Residual (10⁻³)": 1e3, "Residual (10⁻⁶)": 1e6}[bottom.get_ylabel()]
+    assert drawn(bottom, [0.2, 0.4], power * flames.fit_residual[1:])
+
+
+def test_a_residuals_bar_holds_the_error_of_the_loading(example):
+    coal = example.isel(measurement=example.particle_material.values == "coal")
+    constant = example.absorption_constant.item()
+    slope = constant * np.exp(-constant * coal.absorption_thickness)
+    u = np.hypot(coal.random_emittance_particles, slope * coal.random_absorption_thickness).values
+    bottom = plot.absorption_fit(example).axes[1]
+    (bars,) = (line.get_ydata().reshape(-1, 3) for line in bottom.lines if len(line.get_ydata()) == 12)
+    assert bottom.get_ylabel() == "Residual (10⁻³)"
+    assert bars[:, 1] - bars[:, 0] == pytest.approx(4e3 * u, rel=1e-3)
+
+
+def test_the_dispersive_fit_is_drawn_against_eq_19(flames):
+    left = plot.dispersion_fit(flames).axes[0]
+    assert drawn(left, flames.reduced_thickness[1:], flames.emittance_particles[1:])
+    assert curve_drawn(left, lambda x: 1 - 15 / np.pi**4 * polygamma(3, 1 + x))
+
+
+def test_the_budgets_bars_are_each_sources_share_of_the_result(flames):
+    axes = plot.budget(flames, "thick").axes[0]
+    labels = [label.get_text() for label in axes.get_yticklabels()]
+    bars = dict(zip(labels, (ends[1, 0] for ends in axes.collections[0].get_segments()), strict=True))
+    parts = 100 * flames.budget_emittance_total.loc["thick"] / flames.emittance_total.loc["thick"]
+    assert bars["thermocouple.emissivity"] == pytest.approx(parts.loc["thermocouple.emissivity"].item())
+    assert bars["all, added in squares"] == pytest.approx(np.linalg.norm(parts))
+
+
+def test_any_measurement_of_a_crowd_can_be_asked_for(crowd):
+    titles = [axes.get_title("left") for axes in plot.spectral_intensity(crowd, ["m199", "m3"]).axes]
+    assert titles == ["m199 and m0", "m3 and m0"]
+
+
+def test_a_figure_shows_in_a_notebook_and_leaves_the_users_settings(flames):
+    with mpl.rc_context({"font.size": 30, "text.usetex": True}):
+        picture = plot.fouling(flames, "thin")._repr_png_()
+        assert mpl.rcParams["font.size"] == 30
+    assert picture.startswith(b"\x89PNG") and picture == plot.fouling(flames, "thin")._repr_png_()
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda ds: plot.raw_scans(ds, "thik"), 'no measurement "thik".*thick'),
+        (lambda ds: plot.absorption_fit(ds, "coal"), 'no material "coal"'),
+        (plot.wavelength_fit, "nothing to draw"),
+        (lambda ds: plot.drift([ds]), "two calibrations"),
+        (lambda ds: plot.totals(ds.sel(measurement="thin")), "Select with a list"),
+        (lambda ds: plot.totals("bench.nc"), "no reduction"),
+    ],
+)
+def test_what_cannot_be_drawn_is_refused_in_words(flames, call, words):
+    with pytest.raises(InputError, match=words):
+        call(flames)
