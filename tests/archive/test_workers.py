@@ -1,4 +1,4 @@
-"""Local processes and a dask cluster give the very files that one process gives."""
+"""Local processes and a dask cluster give the very results that one process gives."""
 
 import json
 import socket
@@ -8,6 +8,7 @@ from pathlib import Path
 
 import psutil
 import pytest
+import xarray as xr
 
 from flamrad.archive.work import Job, Settings, work
 from small_archive import assert_finished, start, wait_until, write_archive
@@ -16,15 +17,21 @@ RUNS = 16
 EXAMPLE = Path(__file__).parents[2] / "raw"
 
 
-def outputs(folder):
-    return {file.name: file.read_bytes() for file in folder.iterdir() if file.is_file()}
+def assert_same_outputs(first, second):
+    names = [sorted(file.name for file in folder.iterdir() if file.is_file()) for folder in (first, second)]
+    assert names[0] == names[1] != []
+    for name in names[0]:
+        if name.endswith(".nc"):  # HDF5 stamps a file with the time of writing
+            xr.testing.assert_identical(xr.load_dataset(first / name), xr.load_dataset(second / name))
+        else:
+            assert (first / name).read_bytes() == (second / name).read_bytes()
 
 
 def test_the_example_is_the_same_from_two_processes(command, tmp_path):
     for jobs in (1, 2):
         options = "--jobs", jobs, "--draws", 20, "--no-report"
         assert command("reduce", EXAMPLE, "-o", tmp_path / str(jobs), *options).status == 0
-    assert outputs(tmp_path / "1") == outputs(tmp_path / "2")
+    assert_same_outputs(tmp_path / "1", tmp_path / "2")
 
 
 def test_a_killed_process_loses_no_run(tmp_path):
@@ -65,12 +72,12 @@ def cluster(tmp_path):
 def test_a_cluster_finishes_though_a_worker_is_killed(command, tmp_path, cluster):
     (address, workers), raw, out = cluster, write_archive(tmp_path / "raw", RUNS), tmp_path / "cluster"
     process = start("raw", "-o", out, "--scheduler", address, cwd=tmp_path)
-    wait_until(lambda: any(out.glob("*.nc")))
+    wait_until(lambda: any(out.glob("*.nc")) or process.poll() is not None)
     workers[0].kill()
     assert len(list(out.glob("*.nc"))) < RUNS
     assert f"{RUNS} reduced" in process.communicate()[0]
     command("reduce", raw, "-o", tmp_path / "here", "--no-report")
-    assert outputs(out) == outputs(tmp_path / "here")
+    assert_same_outputs(out, tmp_path / "here")
 
 
 def test_a_scheduler_that_does_not_answer_is_named(command, tmp_path, monkeypatch):

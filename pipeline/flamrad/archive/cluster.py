@@ -17,7 +17,7 @@ def on_cluster(jobs: Iterable[Job], address: str) -> Generator[tuple[Job, Result
     """As they finish. The scheduler gives a lost worker's jobs to another."""
     distributed = import_extra("distributed", "cluster", "--scheduler")
     try:
-        client = distributed.Client(address, timeout=PATIENCE, set_as_default=False)
+        client = distributed.Client(address, timeout=PATIENCE)
     except (OSError, ValueError) as error:
         raise FlamradError(
             f"the scheduler at {address} cannot be reached ({error}). Check that it is running, and give "

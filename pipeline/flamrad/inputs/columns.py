@@ -8,10 +8,10 @@ import numpy as np
 
 from flamrad.dataset.flags import Flag
 from flamrad.errors import InputError, located
+from flamrad.formats.identity import relative_path
 from flamrad.formats.tables import Columns, Role, read_columns
 from flamrad.physics.arrays import Array
 from flamrad.runfile.data_files import DataFile, ScanFile
-from flamrad.runfile.fields import relative_path
 from flamrad.runfile.measurement_table import layout_of
 from flamrad.units.kinds import NUMBER, Kind, convert, kind_of
 

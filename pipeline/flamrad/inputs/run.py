@@ -1,6 +1,5 @@
 """Read a run file and everything that it names, gathering every fault on the way."""
 
-import hashlib
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from os import PathLike
@@ -10,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from flamrad.errors import InputError, Problems, suggest
+from flamrad.formats.identity import file_digest, relative_path
 from flamrad.formats.optical_constants import read_optical_constants
 from flamrad.inputs.scans import Scan, Trace, read_scan, read_spectrum, read_transmittance
 from flamrad.inputs.traverses import Traverse, read_traverse
@@ -17,7 +17,6 @@ from flamrad.physics.arrays import Array
 from flamrad.physics.convection import AIR, UnknownSpeciesError, gas_properties
 from flamrad.runfile.calibration import Calibration
 from flamrad.runfile.data_files import DataFile, ScanFile, ScanFormat, SpectralFile
-from flamrad.runfile.fields import relative_path
 from flamrad.runfile.measurement_table import layout_of
 from flamrad.runfile.reading import Places, read_calibration_file, read_run_file
 from flamrad.runfile.requirements import missing_faults, radiation_keys, reference_faults
@@ -84,11 +83,6 @@ class Run:
     @property
     def scans(self) -> list[Scan]:
         return [scan for sight in self.sights for scan in sight.scans]
-
-
-def file_digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def composition_of(probe: Thermocouple) -> tuple[tuple[str, float], ...]:

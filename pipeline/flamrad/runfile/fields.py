@@ -18,6 +18,7 @@ from pydantic import (
 )
 
 from flamrad.errors import InputError, suggest
+from flamrad.formats.identity import relative_path
 from flamrad.units import kinds
 from flamrad.units.kinds import Kind, kind_of
 from flamrad.units.values import Written, split_value, to_value
@@ -111,14 +112,6 @@ def as_wavelength(value: Value, number: Any = None) -> Any:
     return 1 / number if value.kind == kinds.WAVENUMBER else number
 
 
-def relative_path(path: Path, folder: Path) -> str:
-    """With forward slashes; absolute only if it is on another drive."""
-    try:
-        return Path(os.path.relpath(path.parent.resolve() / path.name, folder.resolve())).as_posix()
-    except ValueError:
-        return path.as_posix()
-
-
 def _existing_file(raw: Any, info: ValidationInfo) -> Path:
     if not isinstance(raw, str) or not raw.strip() or "\0" in raw:
         raise ValueError('this must be a file name in quotes, such as "scan1.csv".')
@@ -159,6 +152,8 @@ def _output_name(raw: Any) -> str:
             f'"{name}" names the output files, so it cannot be a path or hold / \\ : * ? " < > |, start or '
             'end with a dot, or be a device name. Use a plain name such as "run-12", and -o for the folder.'
         )
+    if name.casefold() in ("index", "summary"):
+        raise ValueError(f'"{name}" is the name of an archive\'s overview. Give the run another.')
     return name
 
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from flamrad.errors import InputError, Problems, suggest
+from flamrad.formats.identity import relative_path
 from flamrad.formats.tables import Layout, Record, read_records
 from flamrad.runfile.data_files import DataFile, ScanFile, TableFormat
-from flamrad.runfile.fields import relative_path
 from flamrad.runfile.run import Measurement, Particles, Setup, Thermocouple
 
 _FILES = {"traverse", "spectrum", "species", "file", "dark", "table", "air_transmittance"}
