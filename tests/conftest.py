@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from bench_rig import Rig
 from flamrad.cli import main
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -27,6 +28,11 @@ def shared():
             pytest.fail("the reference data in ../shared is missing")
         pytest.skip("needs the reference data in ../shared")
     return SHARED
+
+
+@pytest.fixture
+def rig(tmp_path):
+    return Rig(tmp_path)
 
 
 @dataclass

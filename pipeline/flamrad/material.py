@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from flamrad.clouds.arguments import fraction, not_negative, positive
 from flamrad.errors import InputError, RangeWarning, located, suggest
 from flamrad.physics.arrays import Array
 from flamrad.physics.emittance import cloud_emittance
+from flamrad.units.arguments import fraction, not_negative, positive
 from flamrad.units.kinds import DENSITY, LENGTH, NUMBER, PER_LENGTH, TEMPERATURE, Quantity, convert, quantity
 
 if TYPE_CHECKING:

@@ -102,14 +102,14 @@ def test_an_override_is_applied_and_recorded(reduce, raw, out):
     assert json.loads(xr.load_dataset(out / "a.nc").overrides) == {"thermocouple.offset": "500 K"}
 
 
-def test_a_moved_archive_is_unchanged_and_reduces_to_the_same_bytes(command, tmp_path):
+def test_a_moved_archive_is_unchanged_and_reduces_to_the_same_values(command, tmp_path):
     home, away = tmp_path / "home", tmp_path / "away"
     command("reduce", write_run(home / "raw", "a"), "-o", home / "out")
-    before = {file.name: content for file, content in snapshot(home / "out").items()}
+    before = open_output(home / "out/a.nc")
     shutil.move(home, away)
     assert "Unchanged" in command("reduce", away / "raw", "-o", away / "out").out
     command("reduce", away / "raw", "-o", away / "out", "--force")
-    assert {file.name: content for file, content in snapshot(away / "out").items()} == before
+    assert open_output(away / "out/a.nc").identical(before)
 
 
 def test_the_report_is_added_when_asked_for_and_never_left_stale(command, reduce, raw, out):

@@ -5,7 +5,6 @@ import importlib
 import io
 import os
 import sys
-from pathlib import Path
 
 import typer
 
@@ -36,8 +35,7 @@ def build_app() -> typer.Typer:
     )
     app.callback()(_options)
     for name in COMMANDS:
-        if Path(__file__).with_name(f"{name}.py").exists():
-            app.command(name)(getattr(importlib.import_module(f"flamrad.cli.{name}"), name))
+        app.command(name)(getattr(importlib.import_module(f"flamrad.cli.{name}"), name))
     return app
 
 

@@ -11,11 +11,11 @@ import numpy as np
 import typer
 
 from flamrad.clouds import Cloud, OpticalConstants, Sizes
-from flamrad.clouds.arguments import SPECIFIC_HEAT, fraction, not_negative, positive
 from flamrad.clouds.survey import Furnace, Subject, Survey, run_survey
 from flamrad.errors import InputError, located
 from flamrad.material import load_material
 from flamrad.physics.particles.coal import COAL_K, COAL_N
+from flamrad.units.arguments import SPECIFIC_HEAT, fraction, not_negative, positive
 from flamrad.units.kinds import DENSITY, LENGTH, NUMBER, TEMPERATURE, Kind, quantity
 from flamrad.units.values import parse_value
 

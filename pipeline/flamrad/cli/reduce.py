@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -17,6 +17,23 @@ if TYPE_CHECKING:
     from flamrad.archive.runner import Outcome
 
 _FEW = 5  # runs that are printed in full
+
+Runs = Annotated[
+    list[Path], typer.Argument(metavar="RUN...", help="Run files, or folders to search for run.toml.")
+]
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a key, as in thermocouple.emissivity=0.72."),
+]
+
+
+def overrides_of(assignments: list[str] | None) -> dict[str, Any]:
+    from flamrad.runfile.overrides import parse_overrides
+
+    try:
+        return parse_overrides(assignments or ())
+    except InputError as error:
+        raise typer.BadParameter(str(error)) from None
 
 
 def _show(outcome: "Outcome", folder: "OutputFolder", in_full: bool) -> None:
@@ -63,9 +80,7 @@ def _tally(counts: Counter[str], total: int) -> str:
 
 
 def reduce(
-    runs: Annotated[
-        list[Path], typer.Argument(metavar="RUN...", help="Run files, or folders to search for run.toml.")
-    ],
+    runs: Runs,
     output: Annotated[
         Path, typer.Option("-o", "--output", metavar="DIR", help="The folder for the results.")
     ] = Path("processed"),
@@ -78,12 +93,7 @@ def reduce(
         typer.Option(metavar="N", min=0, max=MOST_DRAWS, help="Monte Carlo draws; 0 for no uncertainties."),
     ] = DRAWS,
     seed: Annotated[int, typer.Option(metavar="N", min=0, max=2**31 - 1, help="Of those draws.")] = SEED,
-    assignments: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--set", metavar="KEY=VALUE", help="Override a key, as in thermocouple.emissivity=0.72."
-        ),
-    ] = None,
+    assignments: Assignments = None,
     jobs: Annotated[int, typer.Option(metavar="N", min=1, help="Local processes, a run each.")] = 1,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Send the runs to this dask scheduler.")
@@ -95,16 +105,12 @@ def reduce(
     from flamrad.archive.overview import Overview
     from flamrad.archive.runner import FAILED, reduce_runs
     from flamrad.archive.work import Settings
-    from flamrad.runfile.overrides import parse_overrides
 
     if draws == 1:
         raise typer.BadParameter("one draw has no spread. Give 0, or 2 or more.", param_hint="--draws")
     if scheduler and jobs > 1:
         raise typer.BadParameter("the cluster's workers do the jobs, so leave it out.", param_hint="--jobs")
-    try:
-        settings = Settings(draws, seed, parse_overrides(assignments or ()), not no_report)
-    except InputError as error:
-        raise typer.BadParameter(str(error)) from None
+    settings = Settings(draws, seed, overrides_of(assignments), not no_report)
     if output.exists() and not output.is_dir():
         raise InputError("is a file. Give -o a folder.", output)
 

@@ -8,12 +8,12 @@ from typing import Self
 
 import numpy as np
 
-from flamrad.clouds.arguments import fraction, known_orientation, not_negative, positive, single
 from flamrad.clouds.haugen_mitchell import Cooling
 from flamrad.clouds.particles import OpticalConstants, Sizes
 from flamrad.errors import RangeWarning
 from flamrad.physics.arrays import Array
 from flamrad.physics.particles import coal, cooling, limits, means, theory
+from flamrad.units.arguments import fraction, known_orientation, not_negative, positive, single
 from flamrad.units.kinds import LENGTH, NUMBER, PER_LENGTH, TEMPERATURE, WAVELENGTH, Quantity, quantity
 
 _CROWDED = 0.15  # volume fraction at which centres are about three radii apart

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from flamrad.clouds.arguments import SPECIFIC_HEAT, fraction, not_negative, positive
 from flamrad.errors import InputError
 from flamrad.physics import furnace
 from flamrad.physics.arrays import Array
+from flamrad.units.arguments import SPECIFIC_HEAT, fraction, not_negative, positive
 from flamrad.units.kinds import FLUX, MASS_FLOW, NUMBER, TEMPERATURE, WAVELENGTH, Kind, Quantity, quantity
 
 _POWER = Kind("a power (or all three a power per area)", "W", "kW")

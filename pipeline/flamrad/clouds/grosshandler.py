@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from flamrad.clouds.arguments import fraction, positive, single
 from flamrad.physics.particles import coal
+from flamrad.units.arguments import fraction, positive, single
 from flamrad.units.kinds import NUMBER, WAVELENGTH, Quantity, quantity
 
 

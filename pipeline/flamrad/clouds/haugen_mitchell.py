@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamrad.clouds.arguments import NUMBER_DENSITY, fraction, not_negative, positive
 from flamrad.errors import RangeWarning
 from flamrad.physics.particles import cooling
+from flamrad.units.arguments import NUMBER_DENSITY, fraction, not_negative, positive
 from flamrad.units.kinds import LENGTH, NUMBER, TEMPERATURE, Quantity, quantity
 
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamrad.clouds.arguments import fraction, known_orientation, not_negative, positive, single
 from flamrad.clouds.cloud import Cloud
 from flamrad.clouds.particles import OpticalConstants
 from flamrad.errors import InputError, RangeWarning
 from flamrad.physics.arrays import Array
 from flamrad.physics.particles import cylinders, spheres, transmission
+from flamrad.units.arguments import fraction, known_orientation, not_negative, positive, single
 from flamrad.units.kinds import ANGLE, LENGTH, NUMBER, WAVELENGTH, Quantity, quantity
 
 # With a larger uncertainty, the 95 % interval of the share of chains spans everything from 0 to 1.

@@ -7,9 +7,9 @@ from typing import Self
 
 import numpy as np
 
-from flamrad.clouds.arguments import fraction, not_negative, positive, single
 from flamrad.errors import InputError
 from flamrad.physics.particles import coal, sato_kunitomo, sizes, theory
+from flamrad.units.arguments import fraction, not_negative, positive, single
 from flamrad.units.kinds import LENGTH, NUMBER, WAVELENGTH, Quantity, quantity
 
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamrad.clouds.arguments import fraction, not_negative, positive
 from flamrad.errors import InputError
 from flamrad.physics.particles import sato_kunitomo
+from flamrad.units.arguments import fraction, not_negative, positive
 from flamrad.units.kinds import LENGTH, NUMBER, TEMPERATURE, Quantity, quantity, to_si
 
 

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from flamrad.dataset.flags import AnyFlag, FitFlag, Flag, flag_named, mask
+from flamrad.dataset.flags import FLAG_VARIABLES, AnyFlag, flag_named, mask
 from flamrad.dataset.schema import SI_PER_UNIT, SIGNAL, TEXT, VARIABLES
 from flamrad.physics.arrays import Array
 
 ROW = "row"  # the leading axis of a batch of Monte Carlo draws
-_FLAG_VARIABLES: dict[str, type[Flag] | type[FitFlag]] = {"flags": Flag, "fit_flags": FitFlag}
 
 
 def values(ds: xr.Dataset, name: str, *at: Any) -> Array:
@@ -53,7 +52,7 @@ def _variable(name: str, data: Any, signal_unit: str) -> xr.Variable:
     if attrs["units"] == "K":
         is_difference = name.startswith("u_") or name == "radiation_correction"
         attrs["units_metadata"] = f"temperature: {'difference' if is_difference else 'on_scale'}"
-    if flags := _FLAG_VARIABLES.get(name):
+    if flags := FLAG_VARIABLES.get(name):
         attrs["flag_masks"] = np.array([mask(flag) for flag in flags], "i4")
         attrs["flag_meanings"] = " ".join(flag.name.lower() for flag in flags)
     return xr.Variable(dims, data.astype("i4") if data.dtype.kind in "biu" else data, attrs, fastpath=True)
@@ -103,7 +102,7 @@ def with_findings(ds: xr.Dataset, new: Iterable[Finding]) -> xr.Dataset:
         return ds
     arrays: dict[str, Any] = {}
     for name, dim in (("flags", "measurement"), ("fit_flags", "material")):
-        if concerned := [finding for finding in new if isinstance(finding.flag, _FLAG_VARIABLES[name])]:
+        if concerned := [finding for finding in new if isinstance(finding.flag, FLAG_VARIABLES[name])]:
             bits = dict(zip(texts(ds, dim), values(ds, name), strict=True))
             for finding in concerned:
                 for subject in [finding.subject] if finding.subject else texts(ds, "scan_measurement"):

@@ -158,10 +158,15 @@ class FitFlag(Enum):
 
 
 AnyFlag = Flag | FitFlag
+FLAG_VARIABLES: dict[str, type[Flag] | type[FitFlag]] = {"flags": Flag, "fit_flags": FitFlag}
 
 
 def mask(flag: AnyFlag) -> int:
     return 1 << list(type(flag)).index(flag)
+
+
+def names_in(bits: int, flags: type[Flag] | type[FitFlag]) -> list[str]:
+    return [flag.name.lower() for flag in flags if bits & mask(flag)]
 
 
 def serious(bits: int) -> bool:

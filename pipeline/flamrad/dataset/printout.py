@@ -28,7 +28,7 @@ _COLUMNS = {
 }
 
 
-def _aligned(columns: list[list[str]]) -> Iterator[str]:
+def aligned(columns: list[list[str]]) -> Iterator[str]:
     widths = [max(map(len, column)) for column in columns]
     for row in zip(*columns, strict=True):
         yield "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
@@ -40,7 +40,7 @@ def _rounded(ds: xr.Dataset, name: str) -> list[str]:
     ]
 
 
-def _wrapped(text: str, indent: str = "") -> list[str]:
+def wrapped(text: str, indent: str = "") -> list[str]:
     return textwrap.wrap(
         text, _WIDTH, initial_indent=indent, subsequent_indent=indent + "  ", break_on_hyphens=False
     )
@@ -50,7 +50,7 @@ def _measurements(ds: xr.Dataset) -> Iterator[str]:
     shown = [name for name in _COLUMNS if np.isfinite(ds[name].values).any()]
     if "emittance_particles" in shown:
         shown.remove("brightness_temperature")
-    yield from _aligned(
+    yield from aligned(
         [["measurement", *texts(ds, "measurement")], *([_COLUMNS[n], *_rounded(ds, n)] for n in shown)]
     )
 
@@ -63,7 +63,7 @@ def fit_lines(ds: xr.Dataset) -> Iterator[str]:
         fitted["absorption_constant_lower"].values, fitted["absorption_constant_upper"].values, strict=True
     )
     yield ""
-    yield from _aligned(
+    yield from aligned(
         [
             ["material", *texts(fitted, "material")],
             ["K (1/m)", *_rounded(fitted, "absorption_constant")],
@@ -84,7 +84,7 @@ def fit_lines(ds: xr.Dataset) -> Iterator[str]:
     )
 
 
-def _some(names: list[str]) -> str:
+def some(names: list[str]) -> str:
     more = len(names) - 2 * _MOST_LISTED
     return ", ".join(names[: 2 * _MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
 
@@ -93,11 +93,11 @@ def warning_lines(ds: xr.Dataset) -> Iterator[str]:
     for group in warning_groups(ds):
         meaning, details = group.flag.value, group.details
         yield ""
-        yield from _wrapped(f"{meaning.severity.upper()}: {meaning.summary}. {meaning.advice}")
+        yield from wrapped(f"{meaning.severity.upper()}: {meaning.summary}. {meaning.advice}")
         for names, text in details[:_MOST_LISTED]:
-            yield from _wrapped(f"{_some(names)}: {text}", "  ")
+            yield from wrapped(f"{some(names)}: {text}", "  ")
         if rest := [name for names, _ in details[_MOST_LISTED:] for name in names]:
-            yield from _wrapped(f"Also {_some(list(dict.fromkeys(rest)))}.", "  ")
+            yield from wrapped(f"Also {some(list(dict.fromkeys(rest)))}.", "  ")
 
 
 def results_text(ds: xr.Dataset) -> str:
@@ -111,11 +111,11 @@ def results_text(ds: xr.Dataset) -> str:
     if exact := inputs_without_uncertainty(ds):
         lines += [
             "",
-            *_wrapped(
+            *wrapped(
                 "± is one standard uncertainty. It leaves out inputs that were given none: "
                 f"{', '.join(exact)}."
             ),
         ]
     if unused := uncertainties_not_used(ds):
-        lines += _wrapped(f"These uncertainties have no part in the results: {', '.join(unused)}.")
+        lines += wrapped(f"These uncertainties have no part in the results: {', '.join(unused)}.")
     return "\n".join(lines)

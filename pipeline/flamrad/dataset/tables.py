@@ -7,18 +7,12 @@ import pandas as pd
 import xarray as xr
 
 from flamrad.dataset.access import values
-from flamrad.dataset.flags import FitFlag, Flag, mask
+from flamrad.dataset.flags import FLAG_VARIABLES, names_in
 
 TOTALS = (
-    *(
-        "position",
-        "mean_temperature",
-        "total_intensity",
-        "brightness_temperature",
-        "band_lower",
-        "band_upper",
-    ),
-    *("band_fraction", "emittance_total", "emittance_unextrapolated", "emittance_gas", "emittance_particles"),
+    *("run", "position", "mean_temperature", "total_intensity", "brightness_temperature"),
+    *("band_lower", "band_upper", "band_fraction", "emittance_total", "emittance_unextrapolated"),
+    *("emittance_gas", "emittance_particles"),
     *("particle_material", "volume_fraction", "absorption_thickness", "fit_residual", "predicted_intensity"),
     *("continuum_coefficient", "continuum_exponent", "colour_temperature", "soot_volume_fraction"),
     *("retrieved_temperature", "retrieved_co2", "retrieved_h2o", "uniform_error", "flags"),
@@ -38,9 +32,8 @@ def table(ds: xr.Dataset, dims: tuple[str, ...], names: Iterable[str]) -> pd.Dat
     columns = {}
     for name in present:
         variable = ds.variables[name].to_base_variable()
-        if name in ("flags", "fit_flags"):
-            flags = Flag if name == "flags" else FitFlag
-            words = [" ".join(f.name.lower() for f in flags if bits & mask(f)) for bits in values(ds, name)]
+        if flags := FLAG_VARIABLES.get(name):
+            words = [" ".join(names_in(bits, flags)) for bits in values(ds, name)]
             variable = xr.Variable(variable.dims, pd.Series(words, dtype=object).to_numpy())
         columns[heading(ds, name)] = (
             xr.DataArray(variable).broadcast_like(frame).transpose(*dims).values.ravel()

@@ -73,7 +73,9 @@ class Sheet:
     def refuse(self, faulty: Array, message: str) -> None:
         """Name the first row that is faulty, if any is."""
         if faulty.any():
-            raise InputError(message, self.path, f"line {self.columns.lines[np.argmax(faulty)]}")
+            raise InputError(
+                message, self.path, f"{self.columns.row_word} {self.columns.lines[np.argmax(faulty)]}"
+            )
 
 
 def mean_of_known(repeats: Array) -> Array:

@@ -156,8 +156,11 @@ def _instrument_faults(instrument: Instrument, scans: list[Scan]) -> Iterator[tu
 
 
 def _sight_faults(run: RunFile, sight: Sight, places: Places, whole: bool) -> Iterator[tuple[str, str]]:
-    if not places.faulty & {"measurement_table", "materials"}:
-        yield from reference_faults(run, sight.keys, places.names)
+    # A name may only seem unknown, because the table that gives it has a fault.
+    homes = {"gas_only": "measurement_table", "particles.material": "materials"}
+    for key, message in reference_faults(run, sight.keys, places.names):
+        if homes.get(key) not in places.faulty:
+            yield key, message
     if not whole:  # what is missing may only be misspelt, and that has been said
         return
     roles = sight.traverse.profiles if sight.traverse else {}

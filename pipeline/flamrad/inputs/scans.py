@@ -173,7 +173,8 @@ def read_scan(spec: ScanFile, folder: Path) -> Scan:
     if stuck.any():
         lines = sheet.columns.lines[stuck.any(1)]
         text = (
-            f"{sheet.label}: {lines.size} readings, from line {lines[0]}, are at full scale and are left out."
+            f"{sheet.label}: {lines.size} readings, from {sheet.columns.row_word} {lines[0]}, are at full "
+            "scale and are left out."
         )
         trace = replace(trace, notes=(*trace.notes, (Flag.CLIPPED, text)))
     elapsed = None

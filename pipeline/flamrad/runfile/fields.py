@@ -136,7 +136,7 @@ File = Annotated[
     Path, PlainValidator(_existing_file, json_schema_input_type=str), PlainSerializer(_file_as_text)
 ]
 
-_RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+DEVICE_NAME = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
 def _name(raw: Any) -> str:
@@ -145,9 +145,9 @@ def _name(raw: Any) -> str:
     return raw.strip()
 
 
-def _output_name(raw: Any) -> str:
+def output_name(raw: Any) -> str:
     name = _name(raw)
-    if re.search(r'[/\\:*?"<>|]|^\.|\.$', name) or _RESERVED.fullmatch(name) or len(name.encode()) > 200:
+    if re.search(r'[/\\:*?"<>|]|^\.|\.$', name) or DEVICE_NAME.fullmatch(name) or len(name.encode()) > 200:
         raise ValueError(
             f'"{name}" names the output files, so it cannot be a path or hold / \\ : * ? " < > |, start or '
             'end with a dot, or be a device name. Use a plain name such as "run-12", and -o for the folder.'
@@ -158,7 +158,7 @@ def _output_name(raw: Any) -> str:
 
 
 Name = Annotated[str, PlainValidator(_name, json_schema_input_type=str)]
-OutputName = Annotated[str, PlainValidator(_output_name, json_schema_input_type=str)]
+OutputName = Annotated[str, PlainValidator(output_name, json_schema_input_type=str)]
 
 
 def one_of(*choices: str) -> BeforeValidator:

@@ -134,7 +134,7 @@ class Thermocouple(Section):
         Annotated[str, one_of("air"), Tag("<name>")]
         | Annotated[dict[str, Annotated[float, Field(ge=0, le=100)]], Tag("<table>")],
         Discriminator(lambda raw: "<table>" if isinstance(raw, dict) else "<name>"),
-        BeforeValidator(_composition),
+        BeforeValidator(_composition, json_schema_input_type=str | dict[str, float]),
     ] = "air"
     """Either "air" or mole fractions, such as { N2 = 0.72, CO2 = 0.09, H2O = 0.19 }."""
     gas_emissivity: f.Fraction = default(0)
@@ -226,7 +226,9 @@ class Measurement(Section):
     """Free text."""
     position: f.Position | None = None
     """Where the line of sight is along the furnace."""
-    scans: Annotated[list[AnyScanFile], BeforeValidator(_listed)] = Field(default_factory=list)
+    scans: Annotated[
+        list[AnyScanFile], BeforeValidator(_listed, json_schema_input_type=list[AnyScanFile] | AnyScanFile)
+    ] = Field(default_factory=list)
     """Raw scans. Two or more with start times give the window's fouling."""
     spectrum: AnySpectrumFile | None = None
     """A spectrum that is calibrated already."""

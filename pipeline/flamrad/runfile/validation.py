@@ -105,7 +105,9 @@ def validate(
                 _pruned(remaining) | {"format": 1} | ({"name": "-"} if "name" in model.model_fields else {})
             )
         try:
-            return model.model_validate(remaining, context={"folder": folder})
+            found = model.model_validate(remaining, context={"folder": folder})
+            if attempt or not drafts:
+                return found
         except ValidationError as errors:
             reported = set(drafts)
             for error in errors.errors():
@@ -115,6 +117,8 @@ def validate(
                     report(location, _wording(model, location, error))
                     reported.add(location)
                 _remove(remaining, location)
+        for location in () if attempt else drafts:  # a mark passes for a name or a unit
+            _remove(remaining, location)
     return None
 
 

@@ -147,7 +147,12 @@ def fit_scale(instrument: Instrument) -> ScaleFit:
 
 def angle_error(instrument: Instrument, scale: DrumScale, root: Array, drum: Array, draws: Draws) -> Array:
     """The error of the scale's angle at each drum number, (draw, drum)."""
-    source = Source(f"scale {scale.offset:.9g}", "wavelength fit", True)
+    # The draws are keyed by the fit's data, since its result's last digits depend on the processor.
+    assert instrument.keys.wavelength is not None
+    points = [value.written for point in instrument.keys.wavelength.points for value in point]
+    source = Source(
+        f"scale {[film.fingerprint for film in instrument.films] or points}", "wavelength fit", True
+    )
     offset, slope = np.sum(root * draws.vector(source, 2)[:, None, :], -1).T
     if not instrument.films:
         point_drum, wavelength = _points(instrument, draws)

@@ -35,6 +35,7 @@ class Columns:
     lines: Array
     headers: tuple[str, ...]
     notes: tuple[str, ...]
+    row_word: str  # "line", "row" or "sample"
 
 
 def _named(table: Table, wanted: str | int, role: str) -> Column:
@@ -218,4 +219,6 @@ def read_columns(
                 notes += warnings
     problems.raise_any()
     notes += _near_misses(table, roles, chosen)
-    return Columns(series, table.lines, tuple(column.header for column in table.columns), tuple(notes))
+    return Columns(
+        series, table.lines, tuple(column.header for column in table.columns), tuple(notes), table.row_word
+    )

@@ -1,0 +1,69 @@
+"""`flamrad export`: hand the results to a spreadsheet or a model."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+class Form(StrEnum):
+    csv = "csv"
+    xlsx = "xlsx"
+    json = "json"
+    bands = "bands"
+    radcal = "radcal"
+    radis = "radis"
+
+
+def export(
+    file: Annotated[Path, typer.Argument(metavar="FILE.nc", help="An output of reduce or fit.")],
+    to: Annotated[Form, typer.Option("--to", case_sensitive=False, help="The format.")],
+    output: Annotated[
+        Path,
+        typer.Option(
+            "-o", "--output", metavar="OUT", help="A file for xlsx, json and bands; a folder for the others."
+        ),
+    ],
+    edges: Annotated[
+        str | None, typer.Option(metavar="LIST", help='The edges of the bands, as in "1.5, 2.5, 3.1 um".')
+    ] = None,
+    measurement: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this measurement. It may be repeated.")
+    ] = None,
+) -> None:
+    """Hand the results to a spreadsheet or a model."""
+    import numpy as np
+
+    from flamrad.dataset.access import texts
+    from flamrad.dataset.files import open_output
+    from flamrad.dataset.printout import wrapped
+    from flamrad.dataset.verdict import GOOD, verdict
+    from flamrad.errors import InputError, located, suggest
+    from flamrad.export.bands import parse_edges
+    from flamrad.export.files import check_targets, export_files
+    from flamrad.formats.atomic import write_atomically
+
+    if edges is not None and to != Form.bands:
+        raise typer.BadParameter("it is for --to bands only.", param_hint="--edges")
+    try:
+        limits = np.zeros(0) if edges is None else parse_edges(edges)
+    except InputError as error:
+        raise typer.BadParameter(str(error), param_hint="--edges") from None
+
+    ds = open_output(file)
+    if measurement:
+        names = texts(ds, "measurement")
+        if unknown := [name for name in measurement if name not in names]:
+            raise InputError(f'has no measurement "{unknown[0]}". {suggest(unknown[0], names)}', file)
+        ds = ds.isel(measurement=[at for at, name in enumerate(names) if name in measurement])
+    with located(file):
+        files, notes = export_files(ds, to, output, limits)
+    check_targets(list(files), ds, file)
+    for path, content in files.items():
+        write_atomically(path, content)
+        typer.echo(f"Wrote {path}")
+    if verdict(ds) != GOOD:
+        notes.append("The run has warnings that may spoil these numbers. See its report.")
+    for note in notes:
+        typer.echo("\n".join(wrapped(f"note: {note}")), err=True)

@@ -1,0 +1,79 @@
+"""`flamrad fit`: one K for each material, over many runs."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from flamrad.pooling.members import Member
+
+
+def _check_output(output: Path, files: list[Path]) -> None:
+    from flamrad.dataset.files import open_output
+    from flamrad.errors import InputError
+    from flamrad.pooling.members import is_pool
+
+    if not output.exists():
+        return
+    if any(file.exists() and file.samefile(output) for file in files):
+        raise InputError("is one of the inputs. Give -o another name, or leave it out of them.", output)
+    try:
+        replaceable = is_pool(open_output(output))
+    except InputError:
+        replaceable = False
+    if not replaceable:
+        raise InputError("exists, and is no earlier result of flamrad fit. Give -o another name.", output)
+
+
+def _notes(ds: "xr.Dataset", members: list["Member"]) -> Iterator[str]:
+    import math
+
+    from flamrad.dataset.access import texts, values
+    from flamrad.dataset.verdict import inputs_without_uncertainty
+
+    for material, density in zip(texts(ds, "material"), values(ds, "material_density"), strict=True):
+        if math.isnan(density) and any(member.densities.get(material, 0) > 0 for member in members):
+            yield f'The runs give "{material}" different densities. Check that it is one material.'
+    if not ds.attrs["draws"]:
+        yield "The runs have no draws, so ± holds only the points' scatter, and no shared error."
+        return
+    if any(member.has_particles and member.draws > ds.attrs["draws"] for member in members):
+        yield f"The runs have different numbers of draws; the first {ds.attrs['draws']} of each were used."
+    if exact := inputs_without_uncertainty(ds):
+        yield f"± is one standard uncertainty. It leaves out inputs that were given none: {', '.join(exact)}."
+
+
+def fit(
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE.nc...", help="Outputs of reduce, or folders of them.")
+    ],
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="OUT.nc", help="The file to write.")],
+) -> None:
+    """Fit one K for each material over many runs."""
+    if output.suffix.lower() != ".nc":
+        raise typer.BadParameter("end the file's name in .nc.", param_hint="-o")
+
+    from flamrad.dataset.printout import fit_lines, warning_lines, wrapped
+    from flamrad.errors import InputError
+    from flamrad.formats.atomic import write_atomically
+    from flamrad.formats.netcdf import netcdf_bytes
+    from flamrad.pooling.fitting import fit_pool
+    from flamrad.pooling.members import read_members
+
+    _check_output(output, files)
+    members = read_members(files, spectra=False)
+    ds = fit_pool(members, output)
+    if not ds["fit_points"].values.any():
+        raise InputError(
+            "there is nothing to fit: no measurement has both εp and v·S0. Pool runs whose measurements "
+            "state their particles and gas_only."
+        )
+    write_atomically(output, netcdf_bytes(ds))
+    lines = [f"{ds.sizes['measurement']} measurements from {len(members)} run{'s' * (len(members) != 1)}"]
+    lines += [*fit_lines(ds), *warning_lines(ds), ""]
+    lines += [line for note in _notes(ds, members) for line in wrapped(note)]
+    typer.echo("\n".join([*lines, f"Wrote {output}"]))

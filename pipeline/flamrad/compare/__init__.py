@@ -1,0 +1,1 @@
+"""What differs between two reductions, and whether one can be repeated."""

@@ -1,0 +1,137 @@
+"""The variables that differ between two datasets."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from flamrad.dataset.access import texts
+from flamrad.dataset.schema import SECTIONS, VARIABLES
+from flamrad.physics.arrays import Array
+from flamrad.physics.sampling import resample
+
+# Another processor rounds otherwise. Uncertainties, residuals and whatever comes from the forward model,
+# which works in single precision, keep fewer digits than the main results.
+MAIN = {
+    *SECTIONS["Results"],
+    *SECTIONS["Conditions"],
+    "wavelength",
+    "absorption_constant",
+    "dispersion_constant",
+}
+MAIN_ROUNDING, ROUNDING = 1e-5, 1e-3
+
+NAMED = ("measurement", "material", "gas_band", "source", "stage")  # dimensions that are matched by name
+PROSE = ("warning_flag", "warning_subject", "warning_text", "stage_reason")
+_NOT_RESULTS = (*NAMED, "input_path", "input_sha256")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One value that differs. `u` is the larger of its two standard uncertainties, or NaN."""
+
+    place: str
+    a: float | str
+    b: float | str
+    u: float = np.nan
+
+
+@dataclass(frozen=True)
+class Change:
+    """A variable that differs. `entries` has the worst value of each measurement or material, worst first."""
+
+    name: str
+    count: int
+    size: int
+    entries: tuple[Entry, ...] = ()  # none if the two cannot be set side by side
+
+
+def _shared(a: xr.Dataset, b: xr.Dataset) -> tuple[xr.Dataset, xr.Dataset]:
+    """Both, cut down to the names that they share, in one order."""
+    for dim in NAMED:
+        first, second = texts(a, dim), {name: at for at, name in enumerate(texts(b, dim))}
+        if dim in a.dims and dim in b.dims and first != list(second):
+            a = a.isel({dim: [at for at, name in enumerate(first) if name in second]})
+            b = b.isel({dim: [second[name] for name in first if name in second]})
+    return a, b
+
+
+def _apart(name: str, x: Array, y: Array) -> Array:
+    """Where the numbers differ by more than rounding."""
+    same = (x == y) | (np.isnan(x) & np.isnan(y))
+    sizes = np.abs(x[np.isfinite(x) & (x != 0)])
+    if x.dtype.kind != "f" or not sizes.size:
+        return np.asarray(~same)
+    share = MAIN_ROUNDING if name in MAIN else ROUNDING
+    with np.errstate(invalid="ignore"):
+        close = np.isfinite(x) & (np.abs(x - y) <= share * (np.abs(x) + np.median(sizes)))
+    return np.asarray(~(same | close))
+
+
+def _on_grid_of(a: xr.Dataset, b: xr.Dataset, name: str) -> Array:
+    """B's values, resampled if it has other wavelengths."""
+    data, own, grid = b[name].values, b["wavelength"].values, a["wavelength"].values
+    if name == "wavelength" or b[name].dims[-1:] != ("wavelength",) or not (own.size > 1 < grid.size):
+        return data
+    if own.shape == grid.shape and not _apart("wavelength", grid, own).any():
+        return data
+    rows = [resample(own, row, grid) for row in data.reshape(-1, own.size)]
+    return np.reshape(rows, (*data.shape[:-1], grid.size))
+
+
+def _place(ds: xr.Dataset, name: str, index: tuple[int, ...]) -> str:
+    def label(dim: str, at: int) -> str:
+        if dim == "wavelength":
+            return f"{ds['wavelength'].values[at]:.3f} µm"
+        return str(ds[dim].values[at]) if dim in NAMED else f"{dim} {at + 1}"
+
+    return ", ".join(label(str(dim), at) for dim, at in zip(ds[name].dims, index, strict=True))
+
+
+def _uncertainty(a: xr.Dataset, b: xr.Dataset, name: str) -> Array:
+    if f"u_{name}" not in a or f"u_{name}" not in b:
+        return np.full(a[name].shape, np.nan)
+    u = np.fmax(a[f"u_{name}"].values, _on_grid_of(a, b, f"u_{name}"))
+    return np.where(u > 0, u, np.nan)
+
+
+def _change(a: xr.Dataset, b: xr.Dataset, name: str) -> Change | None:
+    if any(a.sizes[dim] == 0 for dim in a[name].dims if dim in NAMED):
+        return None
+    x, y = a[name].values, _on_grid_of(a, b, name)
+    if x.shape != y.shape or a[name].attrs.get("units") != b[name].attrs.get("units"):
+        return Change(name, x.size, x.size)
+    numeric = x.dtype.kind in "fiu" and y.dtype.kind in "fiu"
+    apart = _apart(name, x, y) if numeric else x.astype(str) != y.astype(str)
+    if not apart.any():
+        return None
+    u = _uncertainty(a, b, name)
+    weight: Array = np.zeros(x.shape)
+    if numeric:
+        with np.errstate(invalid="ignore"):
+            weight = np.abs(y - x) / (u if np.isfinite(u[apart]).any() else 1)
+        # A value that is lost or gained matters most, except at the ends of a resampled spectrum.
+        lost = np.isnan(x) != np.isnan(y)
+        weight = np.where(lost, 0 if "wavelength" in a[name].dims else np.inf, np.nan_to_num(weight))
+    weight = np.where(apart, weight, -1).reshape(len(x) if a[name].dims[0] in NAMED else 1, -1)
+    worst = [(row, int(np.argmax(weight[row]))) for row in np.flatnonzero(weight.max(1) >= 0)]
+    entries = []
+    for row, column in sorted(worst, key=lambda at: -weight[at]):
+        index = tuple(map(int, np.unravel_index(row * weight.shape[1] + column, x.shape)))
+        first, second = (float(data[index]) if numeric else str(data[index]) for data in (x, y))
+        entries.append(Entry(_place(a, name, index), first, second, float(u[index])))
+    return Change(name, int(apart.sum()), x.size, tuple(entries))
+
+
+def result_names(ds: xr.Dataset) -> list[str]:
+    """In the order of the schema, which a file does not keep."""
+    order = {name: at for at, name in enumerate(VARIABLES)}
+    names = [str(name) for name in ds.variables if name not in _NOT_RESULTS]
+    return sorted(names, key=lambda name: order.get(name, len(order)))
+
+
+def changed_results(a: xr.Dataset, b: xr.Dataset) -> list[Change]:
+    """Of the variables, measurements and materials that both have."""
+    a, b = _shared(a, b)
+    changes = (_change(a, b, name) for name in result_names(a) if name in b.variables)
+    return [change for change in changes if change]

@@ -1,0 +1,1 @@
+"""Draft a run file from the files in a folder."""

@@ -1,0 +1,1 @@
+"""A dataset in the forms that spreadsheets and models read."""

@@ -1,0 +1,103 @@
+"""Tidy tables, as CSV files or as one workbook."""
+
+import io
+import json
+import math
+import re
+from itertools import chain
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from flamrad.dataset.access import findings
+from flamrad.dataset.schema import SECTIONS, VARIABLES
+from flamrad.dataset.tables import heading, table, totals_table
+from flamrad.dataset.verdict import HEADLINES, inputs_without_uncertainty, verdict
+from flamrad.errors import InputError, import_extra
+
+_SPECTRA = (
+    *("spectral_intensity", "spectral_emittance", "spectral_emittance_gas", "spectral_emittance_particles"),
+    "predicted_spectral_intensity",
+)
+_TRAVERSES = (
+    *("point_position", "segment_length", "junction_temperature", "gas_temperature", "radiation_correction"),
+    *(name for name in SECTIONS["Conditions"] if name.startswith("mole_fraction_")),
+    "point_soot",
+)
+_FITS = tuple(name for name, declared in SECTIONS["Fit"].items() if declared.dims == ("material",))
+_SHEET_ROWS = 1_048_576
+
+
+def _known(ds: xr.Dataset, dim: str, names: tuple[str, ...], needed: str) -> pd.DataFrame:
+    """Less the rows that only pad a measurement out to the size of the others."""
+    return table(ds, ("measurement", dim), names).dropna(subset=heading(ds, needed))
+
+
+def _warnings(ds: xr.Dataset) -> pd.DataFrame:
+    rows = [
+        (
+            f.subject,
+            f.flag.name.lower(),
+            f.flag.value.severity,
+            f.flag.value.summary,
+            f.text,
+            f.flag.value.advice,
+        )
+        for f in findings(ds)
+    ]
+    return pd.DataFrame(rows, columns=["subject", "flag", "severity", "summary", "found", "advice"])
+
+
+def tidy_tables(ds: xr.Dataset) -> dict[str, pd.DataFrame]:
+    """Always all five, so that a second export leaves no table of the first behind."""
+    return {
+        "totals": totals_table(ds),
+        "spectra": _known(ds, "wavelength", _SPECTRA, "spectral_intensity"),
+        "traverses": _known(ds, "point", _TRAVERSES, "gas_temperature"),
+        "fits": table(ds, ("material",), _FITS),
+        "warnings": _warnings(ds),
+    }
+
+
+def _about(ds: xr.Dataset, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    rows = {
+        "run": ds.attrs["title"],
+        "description": ds.attrs.get("comment", ""),
+        "verdict": HEADLINES[verdict(ds)],
+        "flamrad": json.loads(ds.attrs["software"]).get("flamrad", ""),
+        "overrides": ds.attrs["overrides"],
+        "given no uncertainty": ", ".join(inputs_without_uncertainty(ds)),
+        "u_…": "standard uncertainty",
+    }
+    names = (str(column).partition(" ")[0] for frame in tables.values() for column in frame.columns)
+    rows |= {
+        n: VARIABLES[n].long_name for n in names if n in VARIABLES and not n.startswith("u_") and n != "run"
+    }
+    return pd.DataFrame(rows.items(), columns=["name", "meaning"])
+
+
+def workbook_bytes(ds: xr.Dataset) -> bytes:
+    openpyxl = import_extra("openpyxl", "formats", "--to xlsx")
+    tables, book = tidy_tables(ds), openpyxl.Workbook(write_only=True)
+    if len(tables["spectra"]) >= _SHEET_ROWS:
+        raise InputError(f"its spectra need more than a sheet's {_SHEET_ROWS:,} rows. Use --to csv.")
+
+    def cell(sheet: Any, value: Any) -> Any:
+        if not isinstance(value, str):
+            return value if math.isfinite(value) else None
+        text = openpyxl.cell.WriteOnlyCell(sheet, re.sub(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]", " ", value))
+        text.data_type = "s"  # or a leading = would make it a formula
+        return text
+
+    for title, frame in (tables | {"about": _about(ds, tables)}).items():
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = "B2"
+        for number, (name, column) in enumerate(frame.items(), 1):
+            widest = max(map(len, [str(name), *(text for text in column[:200] if isinstance(text, str))]))
+            sheet.column_dimensions[openpyxl.utils.get_column_letter(number)].width = min(widest, 70) + 3
+        for row in chain([tuple(frame.columns)], frame.itertuples(index=False, name=None)):
+            sheet.append([cell(sheet, value) for value in row])
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
