@@ -105,11 +105,11 @@ def test_an_override_is_applied_and_recorded(reduce, raw, out):
 def test_a_moved_archive_is_unchanged_and_reduces_to_the_same_values(command, tmp_path):
     home, away = tmp_path / "home", tmp_path / "away"
     command("reduce", write_run(home / "raw", "a"), "-o", home / "out")
-    before = open_output(home / "out/a.nc")
+    before = xr.load_dataset(home / "out/a.nc")
     shutil.move(home, away)
     assert "Unchanged" in command("reduce", away / "raw", "-o", away / "out").out
     command("reduce", away / "raw", "-o", away / "out", "--force")
-    assert open_output(away / "out/a.nc").identical(before)
+    assert xr.load_dataset(away / "out/a.nc").identical(before)
 
 
 def test_the_report_is_added_when_asked_for_and_never_left_stale(command, reduce, raw, out):

@@ -126,9 +126,8 @@ def test_radcal_input_runs_from_the_window_and_predicts_what_the_reduction_did(
     assert "TWALL = 400" in text
     command("predict", written, "-o", tmp_path / "predicted.nc")
     expected = xr.load_dataset(file).predicted_intensity.sel(measurement="clean").item()
-    assert xr.load_dataset(tmp_path / "predicted.nc").total_intensity.item() == pytest.approx(
-        expected, rel=0.01
-    )
+    spectrum = xr.load_dataset(tmp_path / "predicted.nc").spectral_intensity
+    assert spectrum.integrate("wavenumber").item() == pytest.approx(expected, rel=0.01)
 
 
 def test_a_radis_spectrum_is_in_the_unit_that_it_states(export, tmp_path):

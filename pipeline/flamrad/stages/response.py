@@ -94,7 +94,7 @@ def _scanned_band(
     inside = (
         (grid >= asked[0] * (1 - 1e-9)) & (grid <= asked[1] * (1 + 1e-9)) if asked else np.ones_like(sound)
     )
-    read = np.isfinite(values(ds, "scan_signal")).any(0)
+    read = np.atleast_1d(np.isfinite(values(ds, "scan_signal")).any(0))
     # A gap within the scans, such as a clipped peak, must not cut the band in two.
     scanned = np.maximum.accumulate(read) & np.maximum.accumulate(read[::-1])[::-1]
     if np.sum(sound & inside & scanned) < 2:
