@@ -30,8 +30,9 @@ def test_text_comes_back_from_each_encoding(encoding):
     assert decode(SAMPLE.encode(encoding), PATH) == SAMPLE
 
 
-@pytest.mark.parametrize(("sample", "encoding"), [("位置,温度 (℃)\n", "cp932"), ("位置,温度 (℃)\n", "gbk")])
-def test_a_code_page_is_told_by_its_degree_sign(sample, encoding):
+@pytest.mark.parametrize("encoding", ["cp932", "gbk", "cp949"])
+@pytest.mark.parametrize("sample", ["位置,T (℃)\n", 'length = "20 ± 1 cm"'])
+def test_a_code_page_is_told_by_its_signs(sample, encoding):
     assert decode(sample.encode(encoding), PATH) == sample
 
 

@@ -13,7 +13,11 @@ ROWS = [
     ["clean", "clean.csv", "", "", "", 1, 1226.85, ""],
     ["coal", "a.csv", 2, "b.csv", 12, 0.5, "1500 ± 10 K", "clean"],
 ]
-PARTICLES = [["material", "loading (g/m3)", "# by"], ["", "", "AB"], ["coal", "2.5 ± 4 %", "AB"]]
+PARTICLES = [
+    ["material", "loading (g/m3)", "# by", "Remarks"],
+    ["", "", "AB", ""],
+    ["coal", "2.5 ± 4 %", "AB", "2 kg left"],
+]
 
 
 @pytest.fixture

@@ -17,10 +17,11 @@ _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-# A code page leaves no mark, but the way it spells °C, ℃ or µm gives it away.
+# A code page leaves no mark, but the way it spells °C, ℃, µm or ± gives it away.
 _TELLTALES = (
-    (rb"\x81\x8e|\x81\x8bC|\x83\xcam", "cp932"),
-    (rb"\xa1\xe6|\xa1\xe3C|\xa6\xccm", "gbk"),
+    (rb"\x81\x8e|\x81\x8bC|\x83\xcam|\x81\x7d ?\d", "cp932"),
+    (rb"\xa1\xe6|\xa1\xe3C|\xa6\xccm|\xa1\xc0 ?\d", "gbk"),
+    (rb"\xa1\xc9|\xa1\xc6C|\xa1\xbe ?\d", "cp949"),
     (rb"\xf8[CF]\b|[(\[]\xe6[mV][)\]]", "cp850"),
     (rb"\xa1[CF]\b", "mac_roman"),
 )

@@ -180,7 +180,7 @@ def default(written: Any) -> Any:
 
 
 def _format(raw: Any) -> int:
-    if raw != 1 or isinstance(raw, bool):
+    if raw not in (1, "1") or isinstance(raw, bool):
         raise ValueError(f"this flamrad reads format = 1, not {raw!r}. Correct it, or upgrade flamrad.")
     return 1
 

@@ -12,7 +12,8 @@ from flamrad.runfile.data_files import DataFile, ScanFile, TableFormat
 from flamrad.runfile.run import Measurement, Particles, Setup, Thermocouple
 
 _FILES = {"traverse", "spectrum", "species", "file", "dark", "table", "air_transmittance"}
-_TEXT = {"name", "description", "gas_only", "material"}
+_REMARKS = {"description", "note", "comment", "remark"}
+_TEXT = {"name", "gas_only", "material"}
 _OF_A_SCAN = set(ScanFile.model_fields) - set(TableFormat.model_fields) - {"file"}
 _PLACES: dict[str, tuple[str, ...]] = {
     **{key: (key,) for key in Measurement.model_fields if key not in ("particles", "setup", "thermocouple")},
@@ -24,8 +25,6 @@ _PLACES: dict[str, tuple[str, ...]] = {
         for key in model.model_fields
     },
     "measurement": ("name",),
-    "notes": ("description",),
-    "comment": ("description",),
 }
 del _PLACES["scans"]
 
@@ -64,6 +63,8 @@ def _block(record: Record, spec: DataFile, folder: Path) -> dict[str, Any]:
                 scan["file"] = resolved("file", name, None)
         elif stem in _OF_A_SCAN:
             scans[number][stem] = resolved(stem, cell, unit)
+        elif key.removesuffix("s") in _REMARKS:
+            block["description"] = f"{block.get('description', '')} {cell}".strip()
         elif key in _PLACES:
             *tables, last = _PLACES[key]
             (block.setdefault(tables[0], {}) if tables else block)[last] = resolved(last, cell, unit)

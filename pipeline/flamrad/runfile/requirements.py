@@ -77,7 +77,8 @@ def _particle_faults(run: RunFile, measurement: Measurement, columns: Collection
     )
     if not (by_mass or particles.volume_fraction or run.is_soot(particles.material)):
         yield "particles", "give one of volume_fraction, loading and feed_rate."
-    if by_mass and not (material and material.density):
+    known = material is not None or run.is_soot(particles.material)  # or that has been said
+    if by_mass and known and not (material and material.density):
         yield (
             f"materials.{particles.material}.density",
             "is missing, and a loading or feed rate needs it. Add it.",
