@@ -19,6 +19,7 @@ lint: $(VENV)/dev.stamp
 
 benchmark: $(VENV)/dev.stamp
 	$(BIN)/python benchmarks/reduction.py
+	$(BIN)/python benchmarks/report.py
 	$(BIN)/python benchmarks/forward_model.py
 	$(BIN)/python benchmarks/archive.py
 

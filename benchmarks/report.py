@@ -3,21 +3,20 @@
     python benchmarks/report.py [--pairs N] [RUN.toml ...]
 
 `flamrad reduce` is run as a whole command, imports included, without and then with its report. The ratio is
-the added CPU time over that without, as the median of several such pairs. By default the runs are the
+the added time over that without, from the medians of several such pairs. By default the runs are the
 reference furnace campaign and two simulated runs of 200 measurements: raw scans with traverses, and
 calibrated spectra, which are the quickest to reduce.
 """
 
 import argparse
-import os
 import runpy
-import subprocess
 import sys
 import tempfile
-import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+from measuring import Targets, flamrad, medians
 
 ROOT = Path(__file__).resolve().parents[1]
 FURNACE = ROOT.parent / "shared/reference/campaigns/furnace/run.toml"
@@ -63,43 +62,30 @@ def write_run(folder, scanned):
     return rig.run(text)
 
 
-def clock():
-    """CPU time of the commands run so far. Windows does not tell it, so there it is the wall clock."""
-    times = os.times()
-    return time.perf_counter() if os.name == "nt" else times.children_user + times.children_system
-
-
-def seconds(run, report):
+def compare(run, pairs):
     with tempfile.TemporaryDirectory() as output:
-        job = [sys.executable, "-m", "flamrad", "reduce", run, "-o", output, *["--no-report"] * (not report)]
-        start = clock()
-        subprocess.run(job, stdout=subprocess.DEVNULL, check=True)
-        if report and not any(page.with_suffix(".nc").exists() for page in Path(output).glob("*.html")):
+        whole = partial(flamrad, "reduce", run, "-o", output, "--force")
+        costs = medians(partial(whole, "--no-report"), whole, repeats=pairs)
+        if not any(Path(output).glob("*.html")):
             sys.exit("flamrad reduce wrote no report.")
-        return clock() - start
-
-
-def compare(label, run, pairs):
-    without, whole = np.array([(seconds(run, False), seconds(run, True)) for _ in range(pairs)]).T
-    ratio = np.median(whole / without - 1)
-    times = f"{np.median(whole - without):.1f} s added to {np.median(without):.1f} s"
-    print(f"{label}: {ratio:.2f} of the reduction (target 1); {times}", flush=True)
-    return ratio <= 1
+    return [cost.seconds for cost in costs]
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("runs", nargs="*", type=Path, help="run files to time in place of the usual ones")
     parser.add_argument("--pairs", type=int, default=3, help="pairs of timings for each run")
-    options = parser.parse_args()
+    options, targets = parser.parse_args(), Targets()
     with tempfile.TemporaryDirectory() as folder:
         runs = {str(run): run for run in options.runs} or {
             "furnace campaign": FURNACE,
             f"{MEASUREMENTS} measurements from scans": write_run(Path(folder, "scans"), scanned=True),
             f"{MEASUREMENTS} calibrated spectra": write_run(Path(folder, "spectra"), scanned=False),
         }
-        met = [compare(label, run, options.pairs) for label, run in runs.items()]
-    sys.exit(0 if all(met) else "A target is missed.")
+        for label, run in runs.items():
+            without, whole = compare(run, options.pairs)
+            targets.judge(f"{label}, the report over {without:.1f} s of reduction", whole / without - 1, 1)
+    targets.finish()
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 import json
+import os
 import shutil
+import sys
 
 import pytest
 import xarray as xr
@@ -168,6 +170,14 @@ def test_a_copied_run_file_does_not_replace_its_namesakes_results(reduce, raw, o
     assert emittance(out, "a") == pytest.approx(0.5**4)
     assert reduce(raw / "tuesday", "--force").status == 0
     assert emittance(out, "a") == pytest.approx(1)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems allow no such name")
+def test_a_folder_named_in_an_old_code_page_is_reduced(command, raw, out):
+    for name in ("a", "b"):
+        write_run(raw / os.fsdecode(b"pr\xfcfung") / name, name)
+    assert command("reduce", raw, "-o", out).status == 0
+    assert statuses(out) == {"a": "done", "b": "done"}
 
 
 def test_a_run_may_move(reduce, raw):

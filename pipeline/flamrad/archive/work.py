@@ -1,6 +1,7 @@
 """The work on one run, which is the same in this process, in another, and on a cluster."""
 
 import json
+import os
 import threading
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -59,7 +60,8 @@ def _produce(job: Job) -> Product:
     if run.name != job.name:
         raise FlamradError(f"{job.run_file}: its name was changed during the reduction. Run again.")
     ds = reduce_run(run, job.settings.draws, job.settings.seed)
-    ds.attrs["run_folder"] = Path(job.origin).parent.as_posix()
+    # A folder's name may be in no encoding that netCDF can hold.
+    ds.attrs["run_folder"] = os.fsencode(Path(job.origin).parent.as_posix()).decode(errors="replace")
     files = {".nc": netcdf_bytes(ds), ".csv": csv_bytes(totals_table(ds))}
     if job.settings.report:
         from flamrad.report.page import render_page

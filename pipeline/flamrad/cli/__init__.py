@@ -52,3 +52,7 @@ def main(arguments: list[str] | None = None) -> None:
     except FlamradError as error:
         typer.echo(f"error: {error}", err=True)
         sys.exit(1)
+    except UnicodeEncodeError as error:
+        name = f"{error.object[:200]}: cannot be written in {error.encoding}, this system's encoding"
+        typer.echo(f"error: {name}. Set PYTHONUTF8=1, or use plain letters in names.", err=True)
+        sys.exit(1)
