@@ -21,18 +21,6 @@ from measuring import Targets, flamrad, medians
 ROOT = Path(__file__).resolve().parents[1]
 FURNACE = ROOT.parent / "shared/reference/campaigns/furnace/run.toml"
 MEASUREMENTS = 200
-SETUP = """description = "Simulated"
-[setup]
-path_length = "20 cm"
-wall_temperature = "350 K"
-[thermocouple]
-shape = "cylinder"
-diameter = "0.1 mm"
-emissivity = "0.25 ± 0.05"
-velocity = "4 m/s"
-[materials.coal]
-[materials.ash]
-"""
 
 
 def write_run(folder, scanned):
@@ -41,7 +29,8 @@ def write_run(folder, scanned):
     folder.mkdir()
     rig, microns, planck = bench["Rig"](folder), bench["WAVELENGTH"], bench["planck"]
     gas = sum(height * np.exp(-(((microns - at) / 0.15) ** 2)) for at, height in ((2.8, 0.25), (4.4, 0.8)))
-    random, position, text = np.random.default_rng(0), np.linspace(0, 20, 11), SETUP
+    random, position = np.random.default_rng(0), np.linspace(0, 20, 11)
+    text = f'description = "Simulated"{bench["SETUP"]}[materials.coal]\n[materials.ash]\n'
     for n in range(MEASUREMENTS):
         material, constant = ("coal", 2.5e5) if n % 8 < 4 else ("ash", 5e4)
         fraction, kelvin = random.uniform(1e-6, 1e-5) * (n % 4 > 0), 1700 - n

@@ -4,6 +4,16 @@ import numpy as np
 from scipy import constants
 
 WAVELENGTH = np.linspace(1.0, 8.0, 351)  # µm
+SETUP = """
+[setup]
+path_length = "20 cm"
+wall_temperature = "350 K"
+[thermocouple]
+shape = "cylinder"
+diameter = "0.1 mm"
+emissivity = "0.25 ± 0.05"
+velocity = "4 m/s"
+"""
 
 
 def planck(microns, kelvin):

@@ -7,19 +7,9 @@ import numpy as np
 import pytest
 
 import flamrad
-from bench_rig import WAVELENGTH, Rig, planck
+from bench_rig import SETUP, WAVELENGTH, Rig, planck
 from flamrad.report.page import render_page
 
-SETUP = """
-[setup]
-path_length = "20 cm"
-wall_temperature = "350 K"
-[thermocouple]
-shape = "cylinder"
-diameter = "0.1 mm"
-emissivity = "0.25 ± 0.05"
-velocity = "4 m/s"
-"""
 AWKWARD = (
     "<script>alert(1)</script>",
     "$x^{$ and $\\frac$",
