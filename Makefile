@@ -17,11 +17,11 @@ lint: $(VENV)/dev.stamp
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
+# One missed target does not keep the others from being measured.
 benchmark: $(VENV)/dev.stamp
-	$(BIN)/python benchmarks/reduction.py
-	$(BIN)/python benchmarks/report.py
-	$(BIN)/python benchmarks/forward_model.py
-	$(BIN)/python benchmarks/archive.py
+	status=0; for name in reduction report forward_model archive; do \
+		$(BIN)/python benchmarks/$$name.py || status=1; \
+	done; exit $$status
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

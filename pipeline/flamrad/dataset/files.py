@@ -19,7 +19,7 @@ def _check_whole(ds: xr.Dataset, path: str | PathLike[str]) -> None:
     lost += [
         name
         for name, declared in VARIABLES.items()
-        if (ds[name].dims != declared.dims if name in ds.variables else declared.always)
+        if (ds.variables[name].dims != declared.dims if name in ds.variables else declared.always)
     ]
     if lost:
         raise InputError(f"has lost or altered {lost[0]} since flamrad wrote it. Reduce its run again.", path)
