@@ -87,7 +87,7 @@ def _readings(ds: xr.Dataset) -> list[str]:
 
 
 def _member(path: Path, ds: xr.Dataset, spectra: bool) -> Member:
-    names = [name for name in KEPT if name in ds.variables and (spectra or "wavelength" not in ds[name].dims)]
+    wanted = (name for name in KEPT if spectra or "wavelength" not in VARIABLES[name].dims)
     try:
         return Member(
             path,
@@ -95,7 +95,7 @@ def _member(path: Path, ds: xr.Dataset, spectra: bool) -> Member:
             str(ds.attrs["title"]),
             int(ds.attrs["seed"]),
             int(ds.attrs["draws"]),
-            {name: values(ds, name) for name in names},
+            {name: values(ds, name) for name in wanted if name in ds.variables},
             values(ds, "wavelength") if spectra else np.zeros(0),
             dict(zip(texts(ds, "material"), values(ds, "material_density"), strict=True)),
             [finding for finding in findings(ds) if isinstance(finding.flag, Flag)],
