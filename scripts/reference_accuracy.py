@@ -17,7 +17,7 @@ def compare(folder):
     ds = flamrad.reduce(folder)
     print(f"{folder.name}, simulated; worst errors")
     if (scale := folder / "truth/wavelength.csv").exists():
-        truth = pd.read_csv(scale).query("1.26 <= wavelength <= 7.49")
+        truth = pd.read_csv(scale).query("1.25 <= wavelength <= 7.5")
         found = np.interp(truth.time, ds.scan_elapsed[0], ds.wavelength)
         print(f"  wavelength: {np.abs(found - truth.wavelength).max():.3f} um")
     for name, true in pd.read_csv(folder / "truth/measurements.csv", index_col=0).items():

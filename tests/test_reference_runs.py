@@ -41,7 +41,7 @@ def test_a_campaign_meets_its_tolerances(shared, furnace, campaign):
 
 def test_the_wavelength_scale_is_within_two_hundredths_of_a_micron(shared, furnace):
     truth = pd.read_csv(shared / "reference/campaigns/furnace/truth/wavelength.csv")
-    truth = truth[truth.wavelength.between(1.26, 7.49)]
+    truth = truth[truth.wavelength.between(1.25, 7.5)]
     found = np.interp(truth.time, furnace.scan_elapsed[0], furnace.wavelength)
     assert np.abs(found - truth.wavelength).max() < 0.02
 
