@@ -1,6 +1,6 @@
 """Rewrite the table of air's properties from cantera, so that most reductions need not start it."""
 
-from flamrad.physics.convection import AIR, AIR_TABLE, PROPERTY_TEMPERATURES, cantera_properties
+from flamrad.physics.thermocouples.convection import AIR, AIR_TABLE, PROPERTY_TEMPERATURES, cantera_properties
 
 HEADING = """\
 # Air at 1 atm, computed with cantera's air.yaml by scripts/air_table.py.

@@ -20,7 +20,7 @@ from threadpoolctl import threadpool_limits
 from flamrad.physics.gas.bands import FUELS, WAVENUMBER
 from flamrad.physics.gas.growth import CURVES
 from flamrad.physics.gas.lobes import FittedBand, lobe_terms, log_temperature
-from flamrad.physics.planck import planck_wavenumber, total_intensity
+from flamrad.physics.radiation.planck import planck_wavenumber, total_intensity
 
 ROOT = Path(__file__).resolve().parents[1]
 TABLE = ROOT.parent / "shared/reference/gas/bands.csv"

@@ -19,7 +19,7 @@ from scipy import sparse
 from flamrad.physics.gas.bands import interpolate_rows
 from flamrad.physics.gas.growth import malkmus
 from flamrad.physics.gas.surfaces import FittedSurface
-from flamrad.physics.planck import planck_wavenumber, total_intensity
+from flamrad.physics.radiation.planck import planck_wavenumber, total_intensity
 
 ROOT = Path(__file__).resolve().parents[1]
 TABLE = ROOT.parent / "shared/reference/gas/em2c.csv"

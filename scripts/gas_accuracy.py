@@ -17,7 +17,7 @@ from flamrad.formats.bands import chosen_bands
 from flamrad.modelling.job import predict
 from flamrad.physics.gas import ATMOSPHERE, Paths, solve
 from flamrad.physics.gas.wide_band import wide_band_intensity
-from flamrad.physics.planck import total_intensity
+from flamrad.physics.radiation.planck import total_intensity
 
 GAS = Path(__file__).resolve().parents[2] / "shared/reference/gas"
 FLAME = {"h2o": 0.3, "co2": 0.5, "co": 0.05}  # the most of each gas

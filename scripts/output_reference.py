@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from flamrad.dataset.flags import FitFlag, Flag, mask
+from flamrad.dataset.fit_flags import FitFlag
+from flamrad.dataset.flags import Flag, mask
 from flamrad.dataset.schema import SECTIONS
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "output.md"

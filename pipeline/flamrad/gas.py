@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from flamrad.errors import InputError, Problems, RangeWarning, suggest
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.gas import ATMOSPHERE, SPECIES, Bands, Paths, default_bands, outside_range, wide_band
 from flamrad.physics.gas.limits import CLEAR_GASES, faults
 from flamrad.physics.gas.results import VARIABLES, describe

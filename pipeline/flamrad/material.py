@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from flamrad.errors import InputError, RangeWarning, located, suggest
-from flamrad.physics.arrays import Array
-from flamrad.physics.emittance import cloud_emittance
+from flamrad.numerics.arrays import Array
+from flamrad.physics.radiation.emittance import cloud_emittance
 from flamrad.units.arguments import fraction, not_negative, positive
 from flamrad.units.kinds import DENSITY, LENGTH, NUMBER, PER_LENGTH, TEMPERATURE, Quantity, convert, quantity
 

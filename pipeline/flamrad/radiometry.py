@@ -6,10 +6,17 @@ from collections.abc import Mapping
 import numpy as np
 
 from flamrad.errors import InputError, RangeWarning, suggest
-from flamrad.physics import emittance, its90, junction
-from flamrad.physics import planck as blackbody
-from flamrad.physics.arrays import Array
-from flamrad.physics.convection import AIR, ATMOSPHERE, CORRELATIONS, UnknownSpeciesError, gas_properties
+from flamrad.numerics.arrays import Array
+from flamrad.physics.radiation import emittance
+from flamrad.physics.radiation import planck as blackbody
+from flamrad.physics.thermocouples import its90, junction
+from flamrad.physics.thermocouples.convection import (
+    AIR,
+    ATMOSPHERE,
+    CORRELATIONS,
+    UnknownSpeciesError,
+    gas_properties,
+)
 from flamrad.units import kinds
 from flamrad.units.kinds import Quantity, quantity, to_si
 

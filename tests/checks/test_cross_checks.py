@@ -133,7 +133,7 @@ def test_an_outlier_is_named_and_can_be_excluded(number, factor):
 
 
 def test_scatter_like_the_stated_errors_makes_no_outlier():
-    from flamrad.physics.outliers import worst_outlier
+    from flamrad.numerics.wild_point import worst_outlier
 
     random, x = np.random.default_rng(5), np.linspace(1, 6, 6) * 1e-7
     found = [

@@ -4,8 +4,8 @@ from scipy.constants import sigma
 from scipy.integrate import solve_bvp
 from scipy.optimize import brentq
 
-from flamrad.physics import conduction, junction
-from flamrad.physics.convection import CORRELATIONS, Correlation, GasProperties, gas_properties
+from flamrad.physics.thermocouples import conduction, junction
+from flamrad.physics.thermocouples.convection import CORRELATIONS, Correlation, GasProperties, gas_properties
 
 
 def test_a_slight_loss_follows_the_linearised_fin():

@@ -3,7 +3,12 @@ from pathlib import Path
 import cantera
 import pytest
 
-from flamrad.physics.convection import AIR, PROPERTY_TEMPERATURES, cantera_properties, gas_properties
+from flamrad.physics.thermocouples.convection import (
+    AIR,
+    PROPERTY_TEMPERATURES,
+    cantera_properties,
+    gas_properties,
+)
 
 DATA = Path(cantera.__file__).with_name("data")
 PRODUCTS = (("N2", 0.72), ("CO2", 0.09), ("H2O", 0.19))

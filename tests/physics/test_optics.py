@@ -6,9 +6,16 @@ from scipy.integrate import quad
 from scipy.ndimage import gaussian_filter1d
 
 from flamrad.formats.tables import TRANSMITTANCE_ROLES, read_columns
-from flamrad.physics import planck, sampling
-from flamrad.physics.dispersion import Grating, Prism, air_to_vacuum, refractive_index, wavelength_at
-from flamrad.physics.polystyrene import PatternError, fit_polystyrene
+from flamrad.physics.radiation import planck
+from flamrad.physics.spectrometer.monochromator import (
+    Grating,
+    Prism,
+    air_to_vacuum,
+    refractive_index,
+    wavelength_at,
+)
+from flamrad.physics.spectrometer.polystyrene import PatternError, fit_polystyrene
+from flamrad.signals import sampling
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from flamrad.physics.smoothing import gaussian_smooth, running_mean, running_median
+from flamrad.signals.smoothing import gaussian_smooth, running_mean, running_median
 
 SIGNALS = np.random.default_rng(0).standard_normal((3, 40))
 

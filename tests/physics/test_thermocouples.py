@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from nptdms import thermocouples
 from scipy.optimize import brentq
 
-from flamrad.physics import convection, junction
-from flamrad.physics.convection import CORRELATIONS, Flow, gas_properties
-from flamrad.physics.its90 import SEGMENTS, standard_curve
+from flamrad.physics.thermocouples import convection, junction
+from flamrad.physics.thermocouples.convection import CORRELATIONS, Flow, gas_properties
+from flamrad.physics.thermocouples.its90 import SEGMENTS, standard_curve
 
 
 @pytest.mark.parametrize(

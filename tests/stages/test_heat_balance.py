@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 
 import flamrad
 from bench_rig import flags_of, warnings_of
-from flamrad.physics.convection import gas_properties
+from flamrad.physics.thermocouples.convection import gas_properties
 from traverse_rig import reduce_traverse, status_of
 
 EXACT = 'unstated = "exact"'

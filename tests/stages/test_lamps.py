@@ -7,7 +7,7 @@ import pytest
 
 import flamrad
 from bench_rig import WAVELENGTH, flags_of, planck, warnings_of
-from flamrad.physics.radiance_table import interpolate_radiance
+from flamrad.physics.spectrometer.lamp_certificate import interpolate_radiance
 
 GRAY = 0.4 * planck(WAVELENGTH, 1500)
 ROWS = np.arange(1, 8.1, 0.5)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import flamrad
 from bench_rig import flags_of, planck, warnings_of
 from flamrad.dataset.verdict import verdict
-from flamrad.physics.pyrometry import fit_gray
+from flamrad.physics.radiation.pyrometry import fit_gray
 from optical_rig import EXACT, LENGTH, PEAKED, POSITION, along_path, gas_absorption, reduced, status_of
 
 TWO, VISIBLE, INFRARED = np.array([0.65, 0.9]), np.linspace(0.5, 0.88, 96), np.linspace(1.2, 5, 191)

@@ -9,8 +9,8 @@ from scipy.signal import lfilter
 
 from bench_rig import flags_of, planck, warnings_of
 from flamrad import InputError
-from flamrad.physics import planck as blackbody
-from flamrad.physics.series import average
+from flamrad.physics.radiation import planck as blackbody
+from flamrad.signals.series import average
 from optical_rig import EXACT, band_intensity, reduced
 
 SILICON = 'pyrometer_band = ["0.85 um", "1.08 um"]'

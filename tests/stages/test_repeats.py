@@ -5,7 +5,7 @@ import pytest
 
 import flamrad
 from bench_rig import flags_of, warnings_of
-from flamrad.physics.flicker import Flicker
+from flamrad.signals.flicker import Flicker
 from scanned_flames import MICRONS, Scanning, filtered, flame
 
 EARLY, LATE = (1.5, 13.5), (60, 72)

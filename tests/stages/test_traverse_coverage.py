@@ -5,7 +5,7 @@ import pytest
 
 import flamrad
 from bench_rig import flags_of, warnings_of
-from flamrad.physics.repeats import scatter_of
+from flamrad.physics.thermocouples.reading_scatter import scatter_of
 from traverse_rig import PATH, PYROMETER, flame, reduce_traverse, status_of
 
 EXACT, HALF = 'unstated = "exact"', f"symmetric = true\n{PATH}"

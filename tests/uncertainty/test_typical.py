@@ -8,7 +8,7 @@ import pytest
 
 import flamrad
 from bench_rig import WAVELENGTH, planck
-from flamrad.physics.convection import CORRELATIONS, Flow
+from flamrad.physics.thermocouples.convection import CORRELATIONS, Flow
 from flamrad.present.printout import results_text
 from gray_rig import K, powder_run, quickly, traverse
 

@@ -10,7 +10,7 @@ from flamrad.chain.steps import Step
 from flamrad.dataset.access import rows
 from flamrad.dataset.schema import DECLARED
 from flamrad.dataset.workspace import Workspace
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 
 _IN_THE_RUN_FILE = {
     "wavelength": "the calibration's [wavelength] or the scans' own axes",

@@ -19,7 +19,7 @@ from flamrad.dataset.access import to_dataset, varies
 from flamrad.dataset.schema import DECLARED, SI_PER_UNIT, WORKING
 from flamrad.dataset.workspace import Workspace
 from flamrad.errors import InputError, suggest
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 
 Function = Callable[[xr.Dataset], xr.Dataset]
 

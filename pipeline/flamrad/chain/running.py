@@ -7,7 +7,7 @@ from typing import Any
 from flamrad.chain.edits import with_implied
 from flamrad.chain.steps import Stage, Step, Work
 from flamrad.dataset.workspace import Workspace
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.run.data.model import Run
 from flamrad.uncertainty.draws import NOMINAL, Draws
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from flamrad.dataset.schema import DECLARED
 from flamrad.dataset.workspace import Workspace
-from flamrad.physics.arrays import Array, Real
+from flamrad.numerics.arrays import Array, Real
 from flamrad.run.data.model import Run
 from flamrad.uncertainty.draws import Draws
 

@@ -7,7 +7,7 @@ from flamrad.checks.outcomes import Outcomes, check, failed, not_possible, passe
 from flamrad.checks.thermometry import LEAST_EFFECT, MOST_EFFECT, band_power, causes, error_from
 from flamrad.dataset.access import number
 from flamrad.dataset.flags import Flag
-from flamrad.physics.pyrometry import schmidt
+from flamrad.physics.radiation.pyrometry import schmidt
 from flamrad.run.data.model import Run
 from flamrad.sightline.backlit import Obstacle, Trio, errors, intensities, obstacle, trios
 from flamrad.sightline.continuum import has_gas_temperature

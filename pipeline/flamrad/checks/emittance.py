@@ -10,14 +10,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 from flamrad.checks.outcomes import Outcomes, check, failed, judged, not_possible, passed, remark
 from flamrad.dataset.access import number, texts, values
 from flamrad.dataset.flags import Flag
-from flamrad.physics import planck
-from flamrad.physics.arrays import Array, trapezoid_weights
-from flamrad.physics.fluctuations import gaussian_states
-from flamrad.physics.sampling import estimate_noise
+from flamrad.numerics.arrays import Array, trapezoid_weights
+from flamrad.physics.radiation import planck
+from flamrad.physics.radiation.fluctuations import gaussian_states
 from flamrad.run.data.model import Run, Sight
 from flamrad.sightline.band import band_nodes, band_of
 from flamrad.sightline.continuum import is_colour_pyrometer
 from flamrad.sightline.segments import points_in_order, profile
+from flamrad.signals.sampling import estimate_noise
 
 HOT_WALL = 0.05  # of the measured intensity
 # A target no warmer than this is as cold as a laboratory's can be. Between a flame and its gas_only its light

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import xarray as xr
 
 from flamrad.checks.outcomes import Outcomes, check, failed, passed, remark
-from flamrad.dataset.flags import NOTE, Flag
+from flamrad.dataset.flags import Flag
+from flamrad.dataset.severity import NOTE
 from flamrad.run.data.columns import Note
 from flamrad.run.data.model import Run
 from flamrad.run.data.scans import Trace

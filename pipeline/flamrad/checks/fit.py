@@ -5,8 +5,9 @@ import xarray as xr
 
 from flamrad.checks.outcomes import Outcomes, check, failed, judged, not_possible, passed, remark
 from flamrad.dataset.access import number, texts, values
-from flamrad.dataset.flags import FitFlag, serious
-from flamrad.physics.outliers import worst_outlier
+from flamrad.dataset.fit_flags import FitFlag
+from flamrad.dataset.flags import serious
+from flamrad.numerics.wild_point import worst_outlier
 from flamrad.run.data.model import Run
 
 SIGNIFICANT = 0.01

@@ -7,7 +7,7 @@ from flamrad.checks.line_of_sight import FAINT
 from flamrad.checks.outcomes import Outcomes, check, failed, judged, not_possible, passed, remark
 from flamrad.dataset.access import number, values
 from flamrad.dataset.flags import Flag
-from flamrad.physics.arrays import trapezoid_weights
+from flamrad.numerics.arrays import trapezoid_weights
 from flamrad.physics.gas import outside_range
 from flamrad.run.data.model import Run
 from flamrad.sightline.band import band_nodes, band_of

@@ -8,7 +8,7 @@ import xarray as xr
 from flamrad.checks.outcomes import Outcomes, check, failed, judged, not_possible, passed, remark
 from flamrad.dataset.access import number, texts
 from flamrad.dataset.flags import Flag
-from flamrad.physics.planck import band_intensity
+from flamrad.physics.radiation.planck import band_intensity
 from flamrad.run.data.model import Run
 from flamrad.sightline.band import band_of
 from flamrad.sightline.continuum import has_gas_temperature

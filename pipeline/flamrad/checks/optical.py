@@ -7,7 +7,7 @@ from flamrad.checks.outcomes import Outcomes, check, failed, judged, not_possibl
 from flamrad.checks.thermometry import LEAST_EFFECT, MOST_EFFECT, band_power, causes, error_from, is_thermal
 from flamrad.dataset.access import number
 from flamrad.dataset.flags import Flag
-from flamrad.physics.continuum import THICKEST, WORST_MISFIT
+from flamrad.physics.radiation.continuum import THICKEST, WORST_MISFIT
 from flamrad.run.data.model import Run, Sight
 from flamrad.run.keys.requirements import backdrops
 from flamrad.sightline.absorption_law import Law

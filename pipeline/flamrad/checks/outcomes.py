@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import xarray as xr
 
 from flamrad.dataset.access import Finding
-from flamrad.dataset.flags import AnyFlag
+from flamrad.dataset.flags import AnyFlag, Flag
 from flamrad.dataset.verdict import FAILED, NOT_POSSIBLE, PASSED
 
 
@@ -44,6 +44,17 @@ def remark(subject: str, flag: AnyFlag, text: str) -> Outcome:
 
 def judged(subject: str, fails: object, flag: AnyFlag, text: str) -> Outcome:
     return failed(subject, flag, text) if fails else passed(subject)
+
+
+def weighed(subject: str, effect: float, uncertainty: float, flag: AnyFlag, text: str) -> Outcome:
+    """A fault that was found: a warning if it could move a result by more than its ±, and otherwise a note.
+
+    `effect` and the standard `uncertainty` are of the same result, in the same unit. Where either is not
+    known, the fault is a warning.
+    """
+    if abs(effect) <= uncertainty:
+        return Outcome(PASSED, subject, finding=Finding(Flag.WITHIN_UNCERTAINTY, subject, text))
+    return failed(subject, flag, text)
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ import xarray as xr
 from flamrad.checks.outcomes import Outcomes, check, judged
 from flamrad.dataset.access import number
 from flamrad.dataset.flags import Flag
-from flamrad.physics.planck import band_intensity
-from flamrad.physics.series import Average
+from flamrad.physics.radiation.planck import band_intensity
 from flamrad.run.data.model import Run
 from flamrad.sightline.readings import received_intensity
+from flamrad.signals.series import Average
 from flamrad.uncertainty.draws import NOMINAL
 
 MOST_AIR_DOUBT, MOST_REFLECTION = 0.03, 0.02  # of the intensity

@@ -6,8 +6,8 @@ import xarray as xr
 from flamrad.checks.outcomes import Outcomes, check, failed, judged, not_possible, passed
 from flamrad.dataset.access import values
 from flamrad.dataset.flags import Flag
-from flamrad.physics.arrays import Array
-from flamrad.physics.convection import CORRELATIONS
+from flamrad.numerics.arrays import Array
+from flamrad.physics.thermocouples.convection import CORRELATIONS
 from flamrad.run.data.model import Run, Sight
 from flamrad.run.data.traverses import LEAST_SIZE_RATIO, Traverse
 

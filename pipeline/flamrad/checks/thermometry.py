@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from flamrad.dataset.access import number, texts, values
-from flamrad.physics.planck import band_intensity
+from flamrad.physics.radiation.planck import band_intensity
 from flamrad.run.data.model import Sight
 from flamrad.sightline.band import band_of
 

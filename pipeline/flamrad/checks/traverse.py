@@ -6,7 +6,7 @@ import xarray as xr
 from flamrad.checks.outcomes import Outcome, Outcomes, check, failed, judged, not_possible
 from flamrad.dataset.access import number, values
 from flamrad.dataset.flags import Flag
-from flamrad.physics.coverage import Profile
+from flamrad.physics.thermocouples.unsampled import Profile
 from flamrad.run.data.model import Run, Sight
 from flamrad.sightline.sampled import expected_length, sampled_profile
 

@@ -6,7 +6,7 @@ import xarray as xr
 from flamrad.checks.outcomes import Outcomes, check, failed, judged, remark
 from flamrad.dataset.access import number, values
 from flamrad.dataset.flags import Flag, serious
-from flamrad.physics.planck import band_intensity
+from flamrad.physics.radiation.planck import band_intensity
 from flamrad.run.data.model import Run
 from flamrad.run.keys.requirements import wants_constant
 from flamrad.sightline.band import band_of

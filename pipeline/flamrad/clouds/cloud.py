@@ -11,7 +11,7 @@ import numpy as np
 from flamrad.clouds.haugen_mitchell import Cooling
 from flamrad.clouds.particles import OpticalConstants, Sizes
 from flamrad.errors import RangeWarning
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.particles import coal, cooling, limits, means, theory
 from flamrad.units.arguments import fraction, known_orientation, not_negative, positive, single
 from flamrad.units.kinds import LENGTH, NUMBER, PER_LENGTH, TEMPERATURE, WAVELENGTH, Quantity, quantity

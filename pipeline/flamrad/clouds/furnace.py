@@ -3,8 +3,8 @@
 import numpy as np
 
 from flamrad.errors import InputError
-from flamrad.physics import furnace
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
+from flamrad.physics.radiation import chamber
 from flamrad.units.arguments import SPECIFIC_HEAT, fraction, not_negative, positive
 from flamrad.units.kinds import FLUX, MASS_FLOW, NUMBER, TEMPERATURE, WAVELENGTH, Kind, Quantity, quantity
 
@@ -19,7 +19,7 @@ def _kelvin(temperature: Quantity, name: str = "temperature") -> Array:
 def total_radiation_temperature(temperature: Quantity, emissivity: Quantity) -> Quantity:
     """Θ = ε^(1/4)·T, the reading of a total-radiation pyrometer."""
     return quantity(
-        furnace.total_radiation_temperature(_kelvin(temperature), fraction(emissivity, "emissivity")), "K"
+        chamber.total_radiation_temperature(_kelvin(temperature), fraction(emissivity, "emissivity")), "K"
     )
 
 
@@ -27,7 +27,7 @@ def spectral_brightness_temperature(
     temperature: Quantity, emissivity: Quantity, wavelength: Quantity
 ) -> Quantity:
     """The reading of a one-colour pyrometer, by Planck's law. `emissivity` is that at the wavelength."""
-    reading = furnace.spectral_brightness_temperature(
+    reading = chamber.spectral_brightness_temperature(
         _kelvin(temperature),
         fraction(emissivity, "emissivity", zero=False),
         positive(wavelength, WAVELENGTH, "wavelength"),
@@ -42,7 +42,7 @@ def colour_temperature(temperature: Quantity, emissivities: Quantity, wavelength
     if shares.shape[-1:] != (2,) or pair.shape[-1:] != (2,) or np.any(pair[..., 0] == pair[..., 1]):
         raise InputError("give two different wavelengths, and the emissivity at each.")
     ratio = shares[..., 0] / shares[..., 1]
-    reading = furnace.colour_temperature(_kelvin(temperature), ratio, pair[..., 0], pair[..., 1])
+    reading = chamber.colour_temperature(_kelvin(temperature), ratio, pair[..., 0], pair[..., 1])
     if np.any(np.isnan(reading)):
         raise InputError("no blackbody has this colour. Check the emissivities, or use shorter wavelengths.")
     return quantity(reading, "K")
@@ -54,7 +54,7 @@ def mikheiev_temperature(theoretical_temperature: Quantity, exit_temperature: Qu
         _kelvin(theoretical_temperature, "theoretical_temperature"),
         _kelvin(exit_temperature, "exit_temperature"),
     )
-    return quantity(furnace.mikheiev_temperature(*ends), "K")
+    return quantity(chamber.mikheiev_temperature(*ends), "K")
 
 
 def hottel_efficiency(actual: Quantity, well_stirred: Quantity, plug_flow: Quantity) -> Quantity:
@@ -69,7 +69,7 @@ def hottel_efficiency(actual: Quantity, well_stirred: Quantity, plug_flow: Quant
     )
     if np.any(plug <= stirred):
         raise InputError("plug_flow must exceed well_stirred. Check their order.")
-    return quantity(furnace.hottel_efficiency(not_negative(actual, kind, "actual"), stirred, plug), "")
+    return quantity(chamber.hottel_efficiency(not_negative(actual, kind, "actual"), stirred, plug), "")
 
 
 def hudson_orrok(air_fuel_ratio: Quantity, firing_rate: Quantity) -> Quantity:
@@ -77,7 +77,7 @@ def hudson_orrok(air_fuel_ratio: Quantity, firing_rate: Quantity) -> Quantity:
 
     A is by mass, and the firing rate B is fuel per area of irradiated surface.
     """
-    share = furnace.hudson_orrok(
+    share = chamber.hudson_orrok(
         not_negative(air_fuel_ratio, NUMBER, "air_fuel_ratio"),
         not_negative(firing_rate, _MASS_FLUX, "firing_rate"),
     )
@@ -100,7 +100,7 @@ def reid_cohen_corey(
     if not product.dimensionless:
         raise InputError(f"constant needs the unit of 1/(flue_gas·heat_release^{power:g}); got {constant!r}.")
     in_si = not_negative(product.m_as(""), NUMBER, "constant")
-    return quantity(furnace.reid_cohen_corey(in_si, gas, release, power), "")
+    return quantity(chamber.reid_cohen_corey(in_si, gas, release, power), "")
 
 
 def chamber_heat(
@@ -113,7 +113,7 @@ def chamber_heat(
 
     `heat_capacity` is V·cp: that of all the flue gas from a unit mass of fuel.
     """
-    heat = furnace.chamber_heat(
+    heat = chamber.chamber_heat(
         not_negative(fuel_rate, MASS_FLOW, "fuel_rate"),
         positive(heat_capacity, SPECIFIC_HEAT, "heat_capacity"),
         _kelvin(theoretical_temperature, "theoretical_temperature"),

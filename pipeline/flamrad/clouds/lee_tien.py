@@ -9,7 +9,7 @@ import numpy as np
 from flamrad.clouds.cloud import Cloud
 from flamrad.clouds.particles import OpticalConstants
 from flamrad.errors import InputError, RangeWarning
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.particles import cylinders, spheres, transmission
 from flamrad.units.arguments import fraction, known_orientation, not_negative, positive, single
 from flamrad.units.kinds import ANGLE, LENGTH, NUMBER, WAVELENGTH, Quantity, quantity

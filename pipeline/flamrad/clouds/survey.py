@@ -7,7 +7,7 @@ import numpy as np
 
 from flamrad.clouds.cloud import Cloud
 from flamrad.clouds.particles import Sizes
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.units.kinds import Quantity, quantity
 
 

@@ -10,7 +10,7 @@ import xarray as xr
 from flamrad.dataset.flags import FLAG_VARIABLES, AnyFlag, flag_named, mask
 from flamrad.dataset.schema import DECLARED, SI_PER_UNIT, SIGNAL, TEXT, VARIABLES
 from flamrad.dataset.workspace import ROUNDED, Workspace
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 
 _LOG = ("stage", "stage_status", "stage_reason")
 

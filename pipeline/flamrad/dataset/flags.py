@@ -1,17 +1,10 @@
 """Quality flags. A flag's bit is its place in its list, so new flags go at the end."""
 
-from dataclasses import dataclass
 from enum import Enum
 from functools import cache
 
-REPEAT, CHECK, NOTE = SEVERITIES = ("repeat", "check", "note")
-
-
-@dataclass(frozen=True)
-class Meaning:
-    severity: str
-    summary: str
-    advice: str
+from flamrad.dataset.fit_flags import FitFlag
+from flamrad.dataset.severity import CHECK, NOTE, REPEAT, Meaning
 
 
 class Flag(Enum):
@@ -273,50 +266,15 @@ class Flag(Enum):
         "The flame is so faint that the cold target's radiation shows",
         "εt and εg include it, and it hardly moves K. For the flame's own emittance, use emittance_flame.",
     )
-
-
-class FitFlag(Enum):
-    """Of a material's fit."""
-
-    SINGLE_POINT = Meaning(NOTE, "K rests on one point", "Measure at more loadings to test the curve.")
-    EXCESS_SCATTER = Meaning(
+    WITHIN_UNCERTAINTY = Meaning(
         NOTE,
-        "The points scatter more than their stated errors",
-        "The uncertainty of K allows for it. State the uncertainty of the loadings.",
+        "Something is amiss, but it moves no result by more than its ±",
+        "The results stand. Mend it before the next run.",
     )
-    POOR_FIT = Meaning(
+    RUN_DISAGREES = Meaning(
         CHECK,
-        "ε = 1 − exp(−K·v·S0) does not fit",
-        "Look at the residuals, and check the loadings. Do not use K outside the measured range.",
-    )
-    FLAGGED_POINTS = Meaning(
-        CHECK, "K rests on measurements that are in doubt", "Attend to their warnings first."
-    )
-    NO_FIT = Meaning(
-        CHECK, "K could not be fitted", "Each point needs both εp and v·S0, and εp between 0 and 1."
-    )
-    THEORY_LIMITED = Meaning(
-        NOTE,
-        "The K from theory is missing or rests on held values",
-        "Complete the material's sizes and optical constants.",
-    )
-    OUTLIER = Meaning(
-        CHECK,
-        "One point lies far from the others",
-        'Check its loading and its reading. To leave it out of the fit, give it exclude = "your reason".',
-    )
-    TWO_LAYER_BIASED = Meaning(
-        CHECK,
-        "The two-layer K does not hold for this flame",
-        "Use the path's K, path_absorption_constant, which allows for the profiles and the far wall.",
-    )
-    PATH_PREFERRED = Meaning(
-        NOTE,
-        "The two values of K differ a little",
-        "For a model, use the path's K. The two-layer K is the one to compare with the papers.",
-    )
-    POINTS_EXCLUDED = Meaning(
-        NOTE, "Measurements are left out of the fit", "They are still reduced and shown."
+        "The readings do not agree with each other",
+        "Mend the cause and reduce again. Until then, K may be wrong by more than its ±.",
     )
 
 

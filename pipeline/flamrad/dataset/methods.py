@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 
 from flamrad.dataset.flags import Flag
 from flamrad.dataset.schema import SECTIONS
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 
 Table: TypeAlias = Mapping[str, Any]
 

@@ -1,6 +1,6 @@
 """Every output variable: name, dimensions, unit and meaning. The writer and the docs both use this table."""
 
-from flamrad.dataset.variables import optical, scans, thermocouple
+from flamrad.dataset.variables import materials, optical, scans, thermocouple
 from flamrad.dataset.variables.rows import (
     INTENSITY,
     MP,
@@ -82,34 +82,7 @@ SECTIONS: dict[str, dict[str, Variable]] = {
         "point_temperature_rms": row(MP, "K", "rms fluctuation of the temperature given in the traverse", "e"),
         "point_soot": row(MP, "1", "soot volume fraction given in the traverse", "e"),
     },
-    "Fit": {
-        "absorption_constant": row("material", "m-1", "K of emittance = 1 - exp(-K v S0)", "u*"),
-        "absorption_constant_lower": row("material", "m-1", "lower limit of the 95 % interval of K", "*"),
-        "absorption_constant_upper": row("material", "m-1", "upper limit of the 95 % interval of K", "*"),
-        "path_absorption_constant": row("material", "m-1", "K from radiative transfer along the measured profiles", "u"),
-        "path_absorption_constant_lower": row("material", "m-1", "lower limit of the 95 % interval of the path's K"),
-        "path_absorption_constant_upper": row("material", "m-1", "upper limit of the 95 % interval of the path's K"),
-        "dispersion_constant": row("material", "1", "Sato and Kunitomo's k, for an absorption coefficient k v / wavelength", "u*"),
-        "favoured_form": row("material", TEXT, "form that the data favour: gray, dispersive or undecided", "*"),
-        "theory_absorption_constant": row("material", "m-1", "K that Mie theory predicts from the stated sizes"),
-        "material_density": row("material", "kg m-3", "density of the solid", "*"),
-        "fit_points": row("material", "1", "number of measurements in the fit", "*"),
-        "path_fit_points": row("material", "1", "number of measurements in the fit of the path's K"),
-        "fit_rms": row("material", "1", "rms residual of the fit of K", "*"),
-        "dispersion_rms": row("material", "1", "rms residual of the fit of k", "*"),
-        "fit_probability": row("material", "1", "chance of residuals this large from the stated errors alone", "*"),
-        "fit_relative_rms": row("material", "1", "weighted rms residual of the fit of K over the rms particle emittance"),
-        "fit_trend_probability": row("material", "1", "chance of residuals this curved from their own scatter alone"),
-        "theory_uncovered": row("material", "1", "share of the radiation beyond the table of optical constants"),
-        "fit_thickness_min": row("material", "m", "least absorption thickness in the fit", "*"),
-        "fit_thickness_max": row("material", "m", "greatest absorption thickness in the fit", "*"),
-        "fit_temperature_min": row("material", "K", "lowest mean temperature in the fit", "*"),
-        "fit_temperature_max": row("material", "K", "highest mean temperature in the fit", "*"),
-        "fit_flags": row("material", "1", "quality flags of the fit", "*"),
-        "fit_residual": row(M, "1", "particle emittance less the curve of K", "*"),
-        "dispersion_residual": row(M, "1", "particle emittance less the curve of k", "*"),
-        "reduced_thickness": row(M, "1", "Sato and Kunitomo's x_m = k T v S0 / c2", "u*"),
-    },
+    "Fit": materials.VARIABLES,
     "Line of sight": {
         "emittance_flame": row(M, "1", "the flame's own emission over the blackbody's at the mean temperature, without the far wall", "u"),
         "path_emittance_particles": row(M, "1", "1 - exp(-optical thickness) of the gray particles that give the measured intensity", "u"),

@@ -6,7 +6,8 @@ from dataclasses import astuple, dataclass
 import xarray as xr
 
 from flamrad.dataset.access import Finding, assign, findings, texts, values
-from flamrad.dataset.flags import CHECK, NOTE, REPEAT, SEVERITIES, AnyFlag, Flag
+from flamrad.dataset.flags import AnyFlag, Flag
+from flamrad.dataset.severity import CHECK, NOTE, REPEAT, SEVERITIES
 
 GOOD = "good"
 PASSED, FAILED, NOT_POSSIBLE = "passed", "failed", "not possible"

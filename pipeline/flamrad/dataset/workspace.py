@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from flamrad.dataset.schema import DECLARED, TEXT
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 
 ROUNDED = ("wavelength", "band_lower", "band_upper")  # so that 1.25 µm is exactly 1.25
 

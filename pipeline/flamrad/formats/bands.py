@@ -13,7 +13,7 @@ from flamrad.formats.tables import Table, column_numbers, read_table
 from flamrad.formats.tables.headers import key
 from flamrad.formats.tables.model import listed, shown
 from flamrad.formats.text import read_bytes
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.gas import ATMOSPHERE, SPECIES, Bands, default_bands, radcal_bands
 from flamrad.physics.gas.bands import EM2C_WAVENUMBER, FUELS, WAVENUMBER, Convention, SpeciesBands
 from flamrad.physics.gas.builtin import DEFAULT_NAME, RADCAL_NAME, UNCERTAINTY

@@ -15,7 +15,7 @@ import numpy as np
 import xarray as xr
 
 from flamrad.errors import InputError
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 
 if TYPE_CHECKING:
     import netCDF4

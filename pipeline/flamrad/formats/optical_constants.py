@@ -9,7 +9,7 @@ import numpy as np
 from flamrad.errors import InputError, Problems
 from flamrad.formats.tables import SPECTRUM_ROLES, Columns, Layout, Role, read_columns
 from flamrad.formats.tables.model import INFERRED, listed, shown
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.units.kinds import NUMBER, convert
 
 _AXES = tuple(role for role in SPECTRUM_ROLES if role.name in ("wavelength", "wavenumber"))

@@ -13,7 +13,7 @@ from flamrad.formats.tables import Column, Table, column_numbers, read_table, sp
 from flamrad.formats.tables.headers import key
 from flamrad.formats.tables.model import shown
 from flamrad.formats.text import MAX_BYTES
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.gas import ATMOSPHERE, SPECIES
 from flamrad.physics.gas.limits import CLEAR_GASES
 from flamrad.units import kinds

@@ -12,7 +12,7 @@ from flamrad.formats.path_rows import LONGEST_NAME, Rows, path_starts, read_rows
 from flamrad.formats.radcal import RadcalCase, is_radcal, read_radcal
 from flamrad.formats.tables.model import listed, shown
 from flamrad.formats.text import read_bytes
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.gas import ATMOSPHERE, SPECIES, Paths
 from flamrad.physics.gas.limits import faults
 

@@ -13,7 +13,7 @@ from typing import Any, TextIO
 
 from flamrad.formats.atomic import replacing
 from flamrad.formats.csv_out import inert
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.gas.results import VARIABLES, flag_words, heading
 
 _TOTALS = [name for name, variable in VARIABLES.items() if not variable.spectral]

@@ -16,7 +16,7 @@ from flamrad.modelling import csv_output, netcdf_output
 from flamrad.modelling.inputs import check_not_input, cited
 from flamrad.modelling.particles import Particles
 from flamrad.modelling.workers import solve_batches
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.gas import Bands
 from flamrad.physics.gas.results import FLAGS
 from flamrad.version import __version__

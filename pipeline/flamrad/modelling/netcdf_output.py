@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from flamrad.formats.atomic import replacing
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.gas.results import FLAGS, VARIABLES
 
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from flamrad.errors import InputError, suggest
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.gas import SPECIES
 from flamrad.physics.gas.limits import CLEAR_GASES, faults
 from flamrad.units import kinds

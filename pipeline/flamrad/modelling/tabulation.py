@@ -12,11 +12,11 @@ import numpy as np
 from flamrad.errors import InputError
 from flamrad.modelling.inputs import cited
 from flamrad.modelling.particles import Particles
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.gas import ATMOSPHERE, SPECIES, Bands, Paths, solve
 from flamrad.physics.gas.gray_gases import REFERENCE_TEMPERATURE, GrayGases, fit_gray_gases
 from flamrad.physics.gas.paths import PRESSURE_RANGE, beyond
-from flamrad.physics.planck import band_intensity, planck_wavenumber, total_intensity
+from flamrad.physics.radiation.planck import band_intensity, planck_wavenumber, total_intensity
 from flamrad.version import __version__
 
 AIM, MOST_ERROR = 0.015, 0.03  # of the sum of gray gases, relative to the narrow bands' emissivity

@@ -15,7 +15,7 @@ import numpy as np
 from flamrad.errors import FlamradError
 from flamrad.formats.paths import Batch
 from flamrad.modelling.particles import Particles
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.gas import Bands
 from flamrad.physics.gas.paths import along, beyond, outside_pressure, outside_temperature
 from flamrad.physics.gas.results import FLAGS, VARIABLES, describe

@@ -9,8 +9,8 @@ import xarray as xr
 
 from flamrad.dataset.access import number, texts, values
 from flamrad.dataset.departures import departure_lines
-from flamrad.dataset.flags import NOTE
 from flamrad.dataset.rounding import ABSENT, with_uncertainty
+from flamrad.dataset.severity import NOTE
 from flamrad.dataset.verdict import headline, warning_groups
 from flamrad.present import summary
 

@@ -15,7 +15,7 @@ from flamrad.dataset.verdict import (
     inputs_without_uncertainty,
     uncertainties_not_used,
 )
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.sightline.band import microns
 
 NOTICEABLE = 0.05  # the far wall's share of εt, above which the emittance without it is shown

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from flamrad.errors import InputError
-from flamrad.physics.arrays import Array
-from flamrad.physics.dispersion import DrumScale, air_to_vacuum
-from flamrad.physics.fitting import covariance_root, straight_line
-from flamrad.physics.polystyrene import PatternError, PolystyreneFit, fit_polystyrene
+from flamrad.numerics.arrays import Array
+from flamrad.numerics.least_squares import covariance_root, straight_line
+from flamrad.physics.spectrometer.monochromator import DrumScale, air_to_vacuum
+from flamrad.physics.spectrometer.polystyrene import PatternError, PolystyreneFit, fit_polystyrene
 from flamrad.run.data.instrument import Instrument
 from flamrad.run.data.scans import Scan
 from flamrad.run.keys.fields import Source, as_wavelength

@@ -7,9 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from flamrad.errors import InputError
-from flamrad.physics.arrays import Array
-from flamrad.physics.dispersion import DrumScale
-from flamrad.physics.sampling import resample, samples_per_node
+from flamrad.numerics.arrays import Array
+from flamrad.physics.spectrometer.monochromator import DrumScale
 from flamrad.run.data.instrument import Instrument
 from flamrad.run.data.model import Run
 from flamrad.run.data.scans import Scan, Trace
@@ -17,6 +16,7 @@ from flamrad.scanning.drum_scale import drum_numbers
 from flamrad.scanning.ranges import Range
 from flamrad.sightline.band import microns
 from flamrad.sightline.continuum import MOST_COLOURS, has_few_colours
+from flamrad.signals.sampling import resample, samples_per_node
 
 MODEL_BAND = (1e-6, 20e-6)  # for predicted spectra, where no measurement or setting gives a band
 

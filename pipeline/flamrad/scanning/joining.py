@@ -6,8 +6,8 @@ from itertools import combinations
 
 import numpy as np
 
-from flamrad.physics.arrays import Array, trapezoid_weights
-from flamrad.physics.fitting import covariance_root
+from flamrad.numerics.arrays import Array, trapezoid_weights
+from flamrad.numerics.least_squares import covariance_root
 from flamrad.scanning.parts import Part
 
 _SLIP_OF_ONE, _SLIP_OF_TWO = 3e-4, 1e-3  # of the wavelength, under one calibration and under two

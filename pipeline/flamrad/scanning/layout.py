@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from flamrad.errors import InputError
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.run.data.instrument import Instrument, Standard
 from flamrad.run.data.model import Run, Sight
 from flamrad.run.data.scans import Scan

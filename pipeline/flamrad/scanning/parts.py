@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from flamrad.physics import fouling
-from flamrad.physics.arrays import Array, trapezoid_weights
-from flamrad.physics.flicker import Difference, Flicker
-from flamrad.physics.repeatability import Fall, Ruling, Scatter
+from flamrad.numerics.arrays import Array, trapezoid_weights
+from flamrad.physics.spectrometer import window_fouling
 from flamrad.run.data.model import Sight
 from flamrad.run.data.scans import Scan
+from flamrad.signals.flicker import Difference, Flicker
+from flamrad.signals.repeatability import Fall, Ruling, Scatter
 
 LEAST_SHARED = 12  # wavelengths that two scans need in common to be compared
 
@@ -78,18 +78,20 @@ class Part:
     @cached_property
     def basis(self) -> Array:
         in_two = self.known.sum(0) > 1
-        return fouling.smooth_basis(self.grid, in_two * self.weight.max(0) * self.net.mean(0) ** 2 + 1e-300)
+        return window_fouling.smooth_basis(
+            self.grid, in_two * self.weight.max(0) * self.net.mean(0) ** 2 + 1e-300
+        )
 
     @cached_property
     def own_rate(self) -> Array:
         """The rate of fouling that would explain these scans alone; nil if they are not timed."""
         if not (self.timed and self.comparable):
             return np.zeros(self.grid.size)
-        return fouling.fit_rate(self.basis, self.net, self.time, self.weight)
+        return window_fouling.fit_rate(self.basis, self.net, self.time, self.weight)
 
     @cached_property
     def influence(self) -> Array:
-        return fouling.influence(self.basis, self.own_rate, self.net, self.time, self.weight)
+        return window_fouling.influence(self.basis, self.own_rate, self.net, self.time, self.weight)
 
     @property
     def rate(self) -> Array | None:

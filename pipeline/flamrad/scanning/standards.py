@@ -9,13 +9,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from flamrad.dataset.access import Readable, values
-from flamrad.physics.arrays import Array
-from flamrad.physics.planck import planck
-from flamrad.physics.radiance_table import interpolate_radiance
-from flamrad.physics.smoothing import running_mean, running_median
+from flamrad.numerics.arrays import Array
+from flamrad.physics.radiation.planck import planck
+from flamrad.physics.spectrometer.lamp_certificate import interpolate_radiance
 from flamrad.run.data.instrument import Instrument, Standard
 from flamrad.run.keys.calibration import Blackbody
 from flamrad.sightline.surroundings import air_transmittance, background
+from flamrad.signals.smoothing import running_mean, running_median
 from flamrad.uncertainty.draws import NOMINAL, Draws
 
 LEAST_SIGNAL_TO_NOISE = 10

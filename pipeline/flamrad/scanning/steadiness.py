@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from flamrad.physics import scan_roughness
-from flamrad.physics.arrays import Array
-from flamrad.physics.flicker import Flicker, flicker_between
-from flamrad.physics.repeatability import Fall, Scatter, weigh
+from flamrad.numerics.arrays import Array
 from flamrad.scanning.parts import Part
+from flamrad.signals import roughness
+from flamrad.signals.flicker import Flicker, flicker_between
+from flamrad.signals.repeatability import Fall, Scatter, weigh
 
 # Scans that differ by more than this have a fault of their own, and say nothing of the others.
 WILD_RISE, WILD_FALL, WILD_SCATTER = 0.15, 0.4, 0.1
@@ -40,24 +40,24 @@ def _logarithm(signal: Array, noise: Array) -> Array:
 def _flicker_of_one(own: Array, others: Array, slit: float, usual: Flicker | None) -> Flicker | None:
     """From the logarithms of this scan and of others. `usual` is what the run's repeats show."""
     samples = int(np.isfinite(own).sum())
-    if samples < scan_roughness.LEAST_SAMPLES:
+    if samples < roughness.LEAST_SAMPLES:
         return usual
-    (power,) = scan_roughness.roughness(own[None])
+    (power,) = roughness.roughness(own[None])
     if usual and usual.rms:
-        return scan_roughness.at_most(usual, power, samples)
-    if not scan_roughness.resolves(slit):
+        return roughness.at_most(usual, power, samples)
+    if not roughness.resolves(slit):
         return usual
-    if not scan_roughness.shows_filter(power, samples, slit):
+    if not roughness.shows_filter(power, samples, slit):
         return Flicker()
     # Much of a spectrum's structure cancels in its ratio to another flame's, and no flicker does.
     ratios = (own - others)[np.isfinite(own - others).sum(1) > samples / 2]
     if len(ratios):
-        of_ratios = scan_roughness.roughness(ratios)
+        of_ratios = roughness.roughness(ratios)
         alike = np.argsort(np.log(of_ratios).sum(1))[: (len(ratios) + 1) // 2 + 1]
         power = np.minimum(power, np.exp(np.log(of_ratios[alike]).mean(0)) / 2)
-        if not scan_roughness.shows_filter(power, samples, slit):
+        if not roughness.shows_filter(power, samples, slit):
             return Flicker()
-    return scan_roughness.flicker_within(power, samples, slit)
+    return roughness.flicker_within(power, samples, slit)
 
 
 def _middle(flickers: Sequence[Flicker]) -> Flicker | None:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flamrad.physics.arrays import Array
-from flamrad.physics.continuum import power_law
-from flamrad.physics.fitting import straight_line
+from flamrad.numerics.arrays import Array
+from flamrad.numerics.least_squares import straight_line
 from flamrad.physics.particles.soot import soot_absorption
+from flamrad.physics.radiation.continuum import power_law
 from flamrad.run.keys.fields import Value
 from flamrad.run.keys.run_file import Material, RunFile
 from flamrad.uncertainty.draws import NOMINAL, Draws

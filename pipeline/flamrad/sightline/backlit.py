@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from flamrad.dataset.access import Readable, rows, values
-from flamrad.physics import planck
-from flamrad.physics.arrays import Array
-from flamrad.physics.pyrometry import schmidt
+from flamrad.numerics.arrays import Array
+from flamrad.physics.radiation import planck
+from flamrad.physics.radiation.pyrometry import schmidt
 from flamrad.run.data.model import Run, Sight
 from flamrad.sightline.band import band_of
 from flamrad.sightline.segments import far_wall

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from flamrad.dataset.access import Readable, values
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.run.data.model import Run, Sight
 from flamrad.run.keys.run_file import Setup
 from flamrad.units.kinds import WAVENUMBER

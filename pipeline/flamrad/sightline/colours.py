@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from flamrad.dataset.access import Readable, number
-from flamrad.physics import continuum, pyrometry
-from flamrad.physics.arrays import Array, Real
-from flamrad.physics.emittance import cloud_emittance
-from flamrad.physics.planck import planck
+from flamrad.numerics.arrays import Array, Real
+from flamrad.physics.radiation import continuum, pyrometry
+from flamrad.physics.radiation.emittance import cloud_emittance
+from flamrad.physics.radiation.planck import planck
 from flamrad.run.keys.fields import Source
 from flamrad.sightline.absorption_law import Law
 from flamrad.sightline.continuum import Continuum, Obstacle, has_few_colours

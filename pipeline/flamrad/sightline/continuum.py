@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from flamrad.dataset.access import Readable, number, rows, values
-from flamrad.physics import continuum, pyrometry
-from flamrad.physics.arrays import Array
-from flamrad.physics.emittance import particle_emittance
-from flamrad.physics.planck import planck
-from flamrad.physics.sampling import estimate_noise
+from flamrad.numerics.arrays import Array
+from flamrad.physics.radiation import continuum, pyrometry
+from flamrad.physics.radiation.emittance import particle_emittance
+from flamrad.physics.radiation.planck import planck
 from flamrad.run.data.model import Run, Sight
 from flamrad.run.keys.run_file import MODEL
 from flamrad.sightline.segments import far_wall, loading_shape, points_in_order, profile, segment_lengths
+from flamrad.signals.sampling import estimate_noise
 from flamrad.uncertainty.draws import NOMINAL, Draws
 
 # The variables that `Continuum` reads, for a step's declaration. With a gas temperature it may also read

@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 
 from flamrad.dataset.access import values
-from flamrad.physics.arrays import Array, trapezoid_weights
+from flamrad.numerics.arrays import Array, trapezoid_weights
 from flamrad.physics.gas import Paths
-from flamrad.physics.planck import planck
+from flamrad.physics.radiation.planck import planck
 from flamrad.run.data.model import Sight
 from flamrad.sightline.band import GAS_BANDS, band_nodes
 from flamrad.sightline.segments import View, fluctuating, traverse_path

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from flamrad.dataset.access import Readable, number, values
-from flamrad.physics import continuum
-from flamrad.physics.arrays import Array, trapezoid_weights
-from flamrad.physics.fitting import correlation_length
-from flamrad.physics.flicker import Flicker
+from flamrad.numerics.arrays import Array, trapezoid_weights
+from flamrad.numerics.least_squares import correlation_length
+from flamrad.physics.radiation import continuum
 from flamrad.run.keys.fields import Value
 from flamrad.sightline.absorption_law import Law
 from flamrad.sightline.colours import Fit, Lever, fit_particles, tilt_of
 from flamrad.sightline.continuum import Continuum
+from flamrad.signals.flicker import Flicker
 from flamrad.units.kinds import NUMBER
 
 DISPERSIVE = Law(exponent=Value(1.0, None, NUMBER, 1))

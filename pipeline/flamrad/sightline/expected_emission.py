@@ -9,10 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from flamrad.dataset.access import Readable, values
-from flamrad.physics import planck, pyrometry
-from flamrad.physics.arrays import trapezoid_weights
-from flamrad.physics.continuum import Cloud
+from flamrad.numerics.arrays import trapezoid_weights
 from flamrad.physics.particles.soot import soot_absorption
+from flamrad.physics.radiation import planck, pyrometry
+from flamrad.physics.radiation.continuum import Cloud
 from flamrad.run.data.model import Run
 from flamrad.sightline.absorption_law import Law
 from flamrad.sightline.backlit import Trio, intensities

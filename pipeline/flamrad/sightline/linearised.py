@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.gas import Paths
 
 _STEP = 0.02  # in the logarithm of each quantity

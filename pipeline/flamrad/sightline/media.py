@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from flamrad.dataset.access import Readable, number, values
-from flamrad.physics.arrays import Array, Real
+from flamrad.numerics.arrays import Array, Real
 from flamrad.run.data.model import Run, Sight
 from flamrad.run.keys.run_file import MODEL
 from flamrad.sightline.band import band_of

@@ -3,9 +3,9 @@
 import numpy as np
 
 from flamrad.dataset.access import Readable, rows, values
-from flamrad.physics.arrays import Array, trapezoid_weights
+from flamrad.numerics.arrays import Array, trapezoid_weights
 from flamrad.physics.gas import Bands
-from flamrad.physics.planck import planck
+from flamrad.physics.radiation.planck import planck
 from flamrad.sightline.radiation import Medium, Passband, received
 
 BAND = (4.2e-6, 4.55e-6)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flamrad.physics.arrays import Array, Real
-from flamrad.physics.emittance import layer_intensity
-from flamrad.physics.fluctuations import gaussian_states
+from flamrad.numerics.arrays import Array, Real
 from flamrad.physics.gas import Bands, Paths, solve
 from flamrad.physics.particles.soot import soot_absorption
-from flamrad.physics.planck import planck_wavenumber
+from flamrad.physics.radiation.emittance import layer_intensity
+from flamrad.physics.radiation.fluctuations import gaussian_states
+from flamrad.physics.radiation.planck import planck_wavenumber
 from flamrad.run.data.scans import Trace
 
 _HIGHEST = 6e6  # 1/m; no flame radiates beyond it

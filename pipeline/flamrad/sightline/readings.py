@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from flamrad.physics import planck
-from flamrad.physics.arrays import Array, trapezoid_weights
+from flamrad.numerics.arrays import Array, trapezoid_weights
+from flamrad.physics.radiation import planck
 from flamrad.run.data.model import Sight
 from flamrad.run.data.scans import Trace
 from flamrad.sightline import typical_gas

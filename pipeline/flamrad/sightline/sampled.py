@@ -3,9 +3,9 @@
 import numpy as np
 
 from flamrad.dataset.access import Readable, values
-from flamrad.physics.coverage import Profile
-from flamrad.physics.sampling import average_repeats
+from flamrad.physics.thermocouples.unsampled import Profile
 from flamrad.run.data.model import Sight
+from flamrad.signals.sampling import average_repeats
 
 
 def mean_power(sight: Sight) -> int:

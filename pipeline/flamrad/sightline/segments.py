@@ -7,14 +7,14 @@ import numpy as np
 
 from flamrad.dataset.access import Readable, rows, values
 from flamrad.formats.bands import chosen_bands
-from flamrad.physics.arrays import Array
-from flamrad.physics.fluctuations import gaussian_states
+from flamrad.numerics.arrays import Array
 from flamrad.physics.gas import Bands, Paths, solve
-from flamrad.physics.planck import planck
-from flamrad.physics.sampling import through_slit
+from flamrad.physics.radiation.fluctuations import gaussian_states
+from flamrad.physics.radiation.planck import planck
 from flamrad.run.data.model import Sight
 from flamrad.run.data.traverses import GASES
 from flamrad.sightline.band import BAND, band_nodes, slit_of
+from flamrad.signals.sampling import through_slit
 
 # The variables that the functions here read, for a step's declaration.
 SEGMENTS = ("point_depth", "segment_length", "path_length", "gas_temperature", "point_loading", "point_soot")

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from flamrad.dataset.access import Readable, number
-from flamrad.physics.arrays import Array, Real
-from flamrad.physics.planck import band_intensity
+from flamrad.numerics.arrays import Array, Real
+from flamrad.physics.radiation.planck import band_intensity
 from flamrad.run.data.model import Run
 from flamrad.sightline.band import band_of
 from flamrad.sightline.media import gas_of, medium_of, passband_of

@@ -3,11 +3,11 @@
 import numpy as np
 
 from flamrad.dataset.access import Readable, values
-from flamrad.physics.arrays import Array
-from flamrad.physics.planck import planck
-from flamrad.physics.sampling import resample, through_slit
+from flamrad.numerics.arrays import Array
+from flamrad.physics.radiation.planck import planck
 from flamrad.run.data.instrument import Instrument
 from flamrad.run.data.scans import Trace
+from flamrad.signals.sampling import resample, through_slit
 from flamrad.uncertainty.draws import Draws
 
 LEAST_AIR_TRANSMITTANCE = 0.2

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.gas import ATMOSPHERE, Paths, default_bands, solve
 from flamrad.sightline.media import METHANE
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from flamrad.errors import InputError
 from flamrad.formats.atomic import write_atomically
-from flamrad.physics.emittance import loading_from_feed, particle_emittance
-from flamrad.physics.its90 import ICE_POINT
-from flamrad.physics.planck import band_intensity, total_intensity
+from flamrad.physics.radiation.emittance import loading_from_feed, particle_emittance
+from flamrad.physics.radiation.planck import band_intensity, total_intensity
+from flamrad.physics.thermocouples.its90 import ICE_POINT
 from flamrad.simulator.flames import Flame
 from flamrad.simulator.monochromator import CALIBRATION, Monochromator, Optics
 from flamrad.simulator.notebook import Faults, Notebook, Stated, Truth

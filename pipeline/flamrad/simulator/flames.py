@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flamrad.physics.arrays import Array
-from flamrad.physics.emittance import layer_intensity
+from flamrad.numerics.arrays import Array
 from flamrad.physics.gas import ATMOSPHERE, Paths, default_bands, solve
-from flamrad.physics.planck import total_intensity
+from flamrad.physics.radiation.emittance import layer_intensity
+from flamrad.physics.radiation.planck import total_intensity
 
 _MIDDLES = (np.arange(60) + 0.5) / 60  # of the segments, as shares of the path
 

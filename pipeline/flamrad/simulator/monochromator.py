@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flamrad.physics.arrays import Array, Real
-from flamrad.physics.dispersion import DrumScale, Prism
-from flamrad.physics.planck import planck
-from flamrad.physics.polystyrene import BANDS
+from flamrad.numerics.arrays import Array, Real
+from flamrad.physics.radiation.planck import planck
+from flamrad.physics.spectrometer.monochromator import DrumScale, Prism
+from flamrad.physics.spectrometer.polystyrene import BANDS
 from flamrad.simulator.notebook import Notebook
 from flamrad.units import kinds
 

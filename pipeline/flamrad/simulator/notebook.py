@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.units.kinds import Kind, convert
 
 

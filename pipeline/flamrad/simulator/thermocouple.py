@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from flamrad.physics import junction
-from flamrad.physics.arrays import Array
-from flamrad.physics.convection import ATMOSPHERE, CORRELATIONS, gas_properties
-from flamrad.physics.its90 import standard_curve
+from flamrad.numerics.arrays import Array
+from flamrad.physics.thermocouples import junction
+from flamrad.physics.thermocouples.convection import ATMOSPHERE, CORRELATIONS, gas_properties
+from flamrad.physics.thermocouples.its90 import standard_curve
 from flamrad.simulator.notebook import Notebook
 from flamrad.units import kinds
 

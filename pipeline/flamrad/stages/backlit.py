@@ -6,9 +6,8 @@ import numpy as np
 
 from flamrad.chain.steps import Stage, Work, step
 from flamrad.dataset.access import rows, values
-from flamrad.physics import planck, pyrometry
-from flamrad.physics.arrays import Array, trapezoid_weights
-from flamrad.physics.sampling import estimate_noise
+from flamrad.numerics.arrays import Array, trapezoid_weights
+from flamrad.physics.radiation import planck, pyrometry
 from flamrad.sightline.backlit import (
     LEAST_ABSORPTANCE,
     LEAST_CONTRAST,
@@ -21,6 +20,7 @@ from flamrad.sightline.backlit import (
 )
 from flamrad.sightline.band import BAND
 from flamrad.sightline.segments import far_wall
+from flamrad.signals.sampling import estimate_noise
 
 CLEAR = 5  # standard deviations of the noise
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from flamrad.chain.steps import Stage, Work, step
 from flamrad.dataset.access import rows, values
-from flamrad.physics.arrays import Array, trapezoid_weights
+from flamrad.numerics.arrays import Array, trapezoid_weights
 from flamrad.sightline.band import GAS_BANDS
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from flamrad.chain.steps import Stage, Work, step
-from flamrad.physics import continuum
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
+from flamrad.physics.radiation import continuum
 from flamrad.sightline.absorption_law import Law
 from flamrad.sightline.band import BAND, band_nodes, on_whole_grid
 from flamrad.sightline.colours import Fit, fit_colour, fit_particles, is_luminous

@@ -5,14 +5,14 @@ import numpy as np
 from flamrad.chain.steps import Stage, Work, step
 from flamrad.dataset.access import rows, values
 from flamrad.errors import InputError
-from flamrad.physics import planck
-from flamrad.physics.arrays import Array, trapezoid_weights
-from flamrad.physics.sampling import bridge
+from flamrad.numerics.arrays import Array, trapezoid_weights
+from flamrad.physics.radiation import planck
 from flamrad.run.keys.fields import Source
 from flamrad.sightline.band import BAND, band_nodes, band_of
 from flamrad.sightline.continuum import is_colour_pyrometer
 from flamrad.sightline.readings import air_factor, received_intensity
 from flamrad.sightline.surroundings import LEAST_AIR_TRANSMITTANCE
+from flamrad.signals.sampling import bridge
 from flamrad.uncertainty.draws import NOMINAL
 
 MOST_BRIDGED = 0.05  # of the band's radiation

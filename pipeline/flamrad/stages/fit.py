@@ -6,11 +6,11 @@ import numpy as np
 
 from flamrad.chain.steps import Stage, Work, step
 from flamrad.dataset.access import number, texts, values
-from flamrad.physics.arrays import Array
-from flamrad.physics.curve_fit import CurveFit, Points, fit_curve
-from flamrad.physics.dispersive import band_curve
-from flamrad.physics.emittance import cloud_emittance
+from flamrad.numerics.arrays import Array
+from flamrad.numerics.curve_fit import CurveFit, Points, fit_curve
 from flamrad.physics.particles.sato_kunitomo import reduced_thickness
+from flamrad.physics.radiation.emittance import cloud_emittance
+from flamrad.physics.radiation.inverse_wavelength import band_curve
 from flamrad.uncertainty.propagation import SCATTER, TWO_LAYER
 
 DECISIVE = 20  # ratio of the two forms' likelihoods

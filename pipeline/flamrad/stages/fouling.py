@@ -9,8 +9,8 @@ import numpy as np
 from flamrad.chain.steps import Stage, Work, step
 from flamrad.dataset.access import rows, values
 from flamrad.dataset.variables.scans import on_scale
-from flamrad.physics import fouling
-from flamrad.physics.arrays import Array, trapezoid_weights
+from flamrad.numerics.arrays import Array, trapezoid_weights
+from flamrad.physics.spectrometer import window_fouling
 from flamrad.run.keys.fields import Source
 from flamrad.scanning.joining import Correction, Piece, join_parts
 from flamrad.scanning.parts import Part
@@ -68,9 +68,9 @@ def _put_findings(work: Work, index: int, pieces: Sequence[Piece]) -> None:
     scatters, observed = [], np.full(steps.size, np.nan)
     for part in filter(lambda part: len(part.scans) > 1, parts):
         data, rate = (part.net, part.time, part.weight), part.rate
-        scatters.append(fouling.scatter(0 * steps if rate is None else rate, *data))
+        scatters.append(window_fouling.scatter(0 * steps if rate is None else rate, *data))
         if rate is not None:
-            own, information = fouling.observed_rate(rate, *data)
+            own, information = window_fouling.observed_rate(rate, *data)
             observed = np.where(information * np.ptp(part.time) ** 2 < 10**2, observed, own)
             work.put_at(index, fouling_rate_observed=on_whole_grid(observed[None], nodes, size))
     if scatters:

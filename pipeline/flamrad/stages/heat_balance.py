@@ -8,9 +8,9 @@ import numpy as np
 from flamrad.chain.steps import Work, step
 from flamrad.dataset.access import rows
 from flamrad.errors import InputError
-from flamrad.physics import conduction, junction, zero_diameter
-from flamrad.physics.arrays import Array
-from flamrad.physics.convection import CORRELATIONS, gas_properties
+from flamrad.numerics.arrays import Array
+from flamrad.physics.thermocouples import conduction, junction, zero_diameter
+from flamrad.physics.thermocouples.convection import CORRELATIONS, gas_properties
 from flamrad.run.data.model import Run, Sight, composition_of
 from flamrad.run.data.traverses import Traverse
 from flamrad.run.keys.fields import Source, Value

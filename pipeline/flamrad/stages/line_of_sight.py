@@ -9,9 +9,9 @@ import numpy as np
 
 from flamrad.chain.steps import Stage, Work, step
 from flamrad.dataset.access import number, rows, values
-from flamrad.physics.arrays import Array, trapezoid_weights
-from flamrad.physics.emittance import own_emittance, particle_emittance
-from flamrad.physics.planck import band_intensity, planck
+from flamrad.numerics.arrays import Array, trapezoid_weights
+from flamrad.physics.radiation.emittance import own_emittance, particle_emittance
+from flamrad.physics.radiation.planck import band_intensity, planck
 from flamrad.run.keys.fields import Source
 from flamrad.run.keys.run_file import MODEL
 from flamrad.sightline.band import BAND, band_nodes, band_of

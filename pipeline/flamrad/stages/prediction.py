@@ -7,9 +7,9 @@ import numpy as np
 
 from flamrad.chain.steps import Stage, Work, step
 from flamrad.dataset.access import values
-from flamrad.physics.arrays import Array, trapezoid_weights
+from flamrad.numerics.arrays import Array, trapezoid_weights
 from flamrad.physics.gas import Paths, solve
-from flamrad.physics.planck import band_intensity
+from flamrad.physics.radiation.planck import band_intensity
 from flamrad.run.data.model import Sight
 from flamrad.sightline.band import band_nodes, band_of, on_whole_grid
 from flamrad.sightline.linearised import Nearby

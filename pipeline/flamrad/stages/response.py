@@ -9,7 +9,7 @@ from flamrad.chain.steps import Stage, Work, step
 from flamrad.dataset.access import rows, values
 from flamrad.dataset.variables.scans import on_scale
 from flamrad.errors import InputError
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.run.data.model import Sight
 from flamrad.run.keys.fields import Source
 from flamrad.scanning.ranges import SEVERAL

@@ -7,10 +7,10 @@ import numpy as np
 
 from flamrad.chain.steps import Stage, Work, step
 from flamrad.dataset.access import rows, values
-from flamrad.physics.arrays import Array, trapezoid_weights
-from flamrad.physics.continuum import power_law
-from flamrad.physics.fitting import correlation_length, covariance_root
+from flamrad.numerics.arrays import Array, trapezoid_weights
+from flamrad.numerics.least_squares import correlation_length, covariance_root
 from flamrad.physics.gas import Paths
+from flamrad.physics.radiation.continuum import power_law
 from flamrad.run.data.model import Sight
 from flamrad.run.keys.fields import Source
 from flamrad.sightline.band import band_nodes, on_whole_grid

@@ -4,7 +4,7 @@ import numpy as np
 
 from flamrad.chain.steps import Stage, Work, step
 from flamrad.dataset.access import texts, values
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.particles import theory
 from flamrad.run.data.model import Run
 from flamrad.run.keys.run_file import Material, Sizes

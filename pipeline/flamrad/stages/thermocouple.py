@@ -4,8 +4,8 @@ import numpy as np
 
 from flamrad.chain.steps import Stage, Work, step
 from flamrad.dataset.access import rows
-from flamrad.physics import coverage, junction
-from flamrad.physics.arrays import Array, trapezoid_weights
+from flamrad.numerics.arrays import Array, trapezoid_weights
+from flamrad.physics.thermocouples import junction, unsampled
 from flamrad.run.data.model import Sight
 from flamrad.run.data.thermocouple_curve import reference_emf
 from flamrad.run.data.traverses import GASES, Traverse
@@ -94,8 +94,8 @@ def _size_what_is_missed(work: Work) -> dict[int, Array]:
     for index, sight, _ in traversed(work.run):
         if (profile := sampled_profile(work, index, sight)) is None:
             continue
-        ends = coverage.end_errors(profile, expected_length(sight, profile))
-        spacing = coverage.spacing_error(profile)
+        ends = unsampled.end_errors(profile, expected_length(sight, profile))
+        spacing = unsampled.spacing_error(profile)
         work.put_at(index, traverse_end_error=ends[0], traverse_spacing_error=spacing)
         if sight.setup.unstated != "exact":
             plan[index] = np.array([ends, (spacing, spacing)])

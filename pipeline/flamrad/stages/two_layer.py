@@ -5,9 +5,9 @@ import numpy as np
 from flamrad.chain.steps import Stage, Work, step
 from flamrad.dataset.access import rows, values
 from flamrad.errors import InputError
-from flamrad.physics.arrays import Array, trapezoid_weights
-from flamrad.physics.emittance import loading_from_feed, particle_emittance
-from flamrad.physics.planck import band_intensity, planck
+from flamrad.numerics.arrays import Array, trapezoid_weights
+from flamrad.physics.radiation.emittance import loading_from_feed, particle_emittance
+from flamrad.physics.radiation.planck import band_intensity, planck
 from flamrad.run.data.model import Sight
 from flamrad.run.keys.fields import Source
 from flamrad.run.keys.run_file import MODEL, Particles

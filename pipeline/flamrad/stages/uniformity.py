@@ -6,9 +6,9 @@ import numpy as np
 
 from flamrad.chain.steps import Stage, Work, step
 from flamrad.dataset.access import values
-from flamrad.physics.arrays import Array, trapezoid_weights
-from flamrad.physics.continuum import Cloud, power_law
+from flamrad.numerics.arrays import Array, trapezoid_weights
 from flamrad.physics.gas import Paths, solve
+from flamrad.physics.radiation.continuum import Cloud, power_law
 from flamrad.run.data.model import Sight
 from flamrad.sightline.band import band_of
 from flamrad.sightline.segments import PATH, VIEW, View, gas_model, loading_shape, traverse_path

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from flamrad.chain.steps import Stage, Work, step
-from flamrad.physics.arrays import Array
-from flamrad.physics.smoothing import running_mean
+from flamrad.numerics.arrays import Array
 from flamrad.run.keys.fields import Source
 from flamrad.scanning.drum_scale import ScaleFit, drive_error, scale_error
 from flamrad.scanning.grid import calibrated_nodes, check_on_grid, common_grid, on_grid
 from flamrad.scanning.layout import Layout, Placed, lay_out
+from flamrad.signals.smoothing import running_mean
 from flamrad.uncertainty.draws import Draws
 
 

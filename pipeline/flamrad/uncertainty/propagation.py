@@ -8,7 +8,7 @@ import numpy as np
 from flamrad.dataset.access import rows, values, varies
 from flamrad.dataset.schema import DECLARED
 from flamrad.dataset.workspace import Workspace
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.run.keys.fields import Source
 from flamrad.uncertainty.draws import MOST_PROBE_ROWS, Census, Draws, Probe, Random
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from flamrad.formats.bands import chosen_bands
-from flamrad.physics.its90 import ICE_POINT
+from flamrad.physics.thermocouples.its90 import ICE_POINT
 from flamrad.run.data.model import Run, Sight
 from flamrad.run.keys.fields import Source, Value
 from flamrad.run.keys.validation import walk

@@ -3,7 +3,7 @@
 import numpy as np
 
 from flamrad.errors import InputError, suggest
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.particles.limits import Orientation
 from flamrad.units.kinds import NUMBER, Kind, Quantity, to_si
 

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from flamrad.errors import InputError
-from flamrad.physics.arrays import Array, Real
+from flamrad.numerics.arrays import Array, Real
 from flamrad.units.definitions import registry
 from flamrad.units.spelling import parse_unit
 

@@ -9,7 +9,7 @@ import pytest
 from flamrad.physics.gas import ATMOSPHERE, Bands, Paths, default_bands, outside_range, radcal_bands, solve
 from flamrad.physics.gas.bands import SpeciesBands
 from flamrad.physics.gas.exponentials import expm1_below_zero
-from flamrad.physics.planck import planck_wavenumber
+from flamrad.physics.radiation.planck import planck_wavenumber
 
 
 @pytest.fixture(scope="module")

@@ -23,7 +23,7 @@ from flamrad.physics.gas import (
 from flamrad.physics.gas.bands import SpeciesBands
 from flamrad.physics.gas.means import gray_equivalents
 from flamrad.physics.particles.soot import soot_absorption
-from flamrad.physics.planck import planck, planck_wavenumber
+from flamrad.physics.radiation.planck import planck, planck_wavenumber
 
 FLAME = {"co2": 0.09, "h2o": 0.185}
 

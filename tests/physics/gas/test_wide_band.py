@@ -3,7 +3,7 @@ import pytest
 
 from flamrad.physics.gas import ATMOSPHERE, radcal_bands
 from flamrad.physics.gas.wide_band import MOLECULES, band_parameters, tien_lowder, wide_band_intensity
-from flamrad.physics.planck import planck_wavenumber
+from flamrad.physics.radiation.planck import planck_wavenumber
 
 
 def test_tien_lowder_is_linear_when_thin_and_logarithmic_when_thick():

@@ -7,7 +7,8 @@ import xarray as xr
 
 import flamrad
 from flamrad.dataset.files import open_output
-from flamrad.dataset.flags import REPEAT, Flag, mask
+from flamrad.dataset.flags import Flag, mask
+from flamrad.dataset.severity import REPEAT
 from flamrad.present.report.contents import severities
 from flamrad.present.report.page import render_page
 from html_reader import Page

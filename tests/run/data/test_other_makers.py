@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from flamrad.dataset.flags import NOTE, Flag
+from flamrad.dataset.flags import Flag
+from flamrad.dataset.severity import NOTE
 from flamrad.run.data.exposures import match_exposures
 from flamrad.run.data.scans import read_scan
 from flamrad.run.keys.data_files import ScanFile

@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 import flamrad
 from bench_rig import WAVELENGTH, planck
 from flamrad.dataset.flags import Flag
-from flamrad.physics import artefacts
-from flamrad.physics.sampling import estimate_noise
 from flamrad.run.data.exposures import match_exposures
 from flamrad.run.data.scans import read_scan, read_spectrum
 from flamrad.run.keys.data_files import ScanFile, ScanFormat, SpectrumFile
+from flamrad.signals import artefacts
+from flamrad.signals.sampling import estimate_noise
 
 NM = np.linspace(600, 900, 301)
 AXES = {"wavelength (nm)": NM, "wavenumber (cm-1)": 1e7 / NM, "time (s)": NM - 600, "drum": NM[::-1]}

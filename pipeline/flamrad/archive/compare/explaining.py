@@ -14,7 +14,7 @@ from flamrad.archive.pooling.members import is_pool
 from flamrad.dataset.access import texts, values
 from flamrad.dataset.methods import POOLING_METHODS, Case, Correction, corrections_between, versions_of
 from flamrad.dataset.schema import SECTIONS, VARIABLES
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 
 _ASSESSING_STARTS = ("u_", "budget_", "random_", "draws_", "source_", "warning_", "stage_", "check_")
 _ASSESSING_ENDS = ("flags", "_noise", "_constant_lower", "_constant_upper")

@@ -7,8 +7,8 @@ import xarray as xr
 
 from flamrad.dataset.access import texts
 from flamrad.dataset.schema import SECTIONS, TEXT, VARIABLES
-from flamrad.physics.arrays import Array
-from flamrad.physics.sampling import resample
+from flamrad.numerics.arrays import Array
+from flamrad.signals.sampling import resample
 
 # Another processor rounds otherwise. Uncertainties, residuals and whatever comes from the forward model,
 # which works in single precision, keep fewer digits than the main results.

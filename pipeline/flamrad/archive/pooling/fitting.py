@@ -13,7 +13,7 @@ from flamrad.dataset.methods import versions_of
 from flamrad.dataset.verdict import verdict
 from flamrad.errors import Problems
 from flamrad.formats.identity import relative_path
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.stages import fit_constants
 
 

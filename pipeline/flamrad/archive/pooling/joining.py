@@ -14,9 +14,9 @@ from flamrad.dataset.access import Finding, assign, with_findings, with_stage
 from flamrad.dataset.flags import Flag
 from flamrad.dataset.methods import METHODS, POOLING_METHODS, choices_of, versions_of
 from flamrad.dataset.schema import FORMAT_VERSION, TEXT, VARIABLES
-from flamrad.physics.arrays import Array
-from flamrad.physics.sampling import resample
+from flamrad.numerics.arrays import Array
 from flamrad.run.keys.run_file import MODEL
+from flamrad.signals.sampling import resample
 from flamrad.software import software_versions
 from flamrad.version import __version__
 

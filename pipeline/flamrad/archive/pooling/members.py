@@ -20,7 +20,7 @@ from flamrad.dataset.verdict import inputs_without_uncertainty
 from flamrad.errors import InputError, Problems
 from flamrad.formats.identity import file_digest
 from flamrad.formats.netcdf import read_netcdf
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.run.keys.run_file import MODEL
 
 Paths: TypeAlias = str | PathLike[str] | Iterable[str | PathLike[str]]

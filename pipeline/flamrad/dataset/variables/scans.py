@@ -1,7 +1,5 @@
 """The variables on the way from raw scans to a spectrum."""
 
-# ruff: noqa: E501 (a table: one row a line)
-
 from flamrad.dataset.variables.rows import (
     MW,
     PER_MICRON,

@@ -1,7 +1,5 @@
 """The variables of the thermocouple's corrections."""
 
-# ruff: noqa: E501 (a table: one row a line)
-
 from flamrad.dataset.variables.rows import (
     MP,
     M,

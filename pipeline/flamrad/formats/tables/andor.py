@@ -10,7 +10,7 @@ from flamrad.errors import InputError, import_extra
 from flamrad.formats.tables.exposure import Exposure, is_duration
 from flamrad.formats.tables.images import image_table
 from flamrad.formats.tables.model import Label, Layout, Span, Table, damaged_as
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 
 _AMPLIFIERS = {"EM gain": "GainDAC", "intensifier gain": "GateGain", "gate width": "GateWidth"}
 

@@ -9,7 +9,7 @@ import numpy as np
 from flamrad.errors import InputError
 from flamrad.formats.tables.cells import CLOCK, LONGEST, is_gap
 from flamrad.formats.tables.model import shown
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 
 _DAY = 86400.0
 _HOUR = 3600.0

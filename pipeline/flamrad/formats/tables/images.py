@@ -7,7 +7,7 @@ import numpy as np
 from flamrad.errors import InputError
 from flamrad.formats.tables.exposure import Exposure
 from flamrad.formats.tables.model import Column, Label, Layout, Span, Table, check_size
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 
 
 def chosen(span: Span, count: int, key: str, path: Path) -> slice:

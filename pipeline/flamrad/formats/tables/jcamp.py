@@ -17,7 +17,7 @@ from flamrad.formats.tables.exposure import Exposure, is_duration
 from flamrad.formats.tables.headers import is_unit, key, split_header
 from flamrad.formats.tables.model import Label, Layout, Table, check_size, choose_sheet, shown
 from flamrad.formats.tables.spectrometers import spectrum_table
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 
 # In packed data, a letter stands for the sign and first digit of a value, a difference or a repeat count.
 _VALUE, _DIFFERENCE = (

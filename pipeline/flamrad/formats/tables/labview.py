@@ -16,7 +16,7 @@ from flamrad.formats.tables.grid import Grid, text_grid
 from flamrad.formats.tables.headers import is_unit, split_header
 from flamrad.formats.tables.model import Column, Layout, Table, check_size, choose_sheet, damaged_as
 from flamrad.formats.tables.values import column_numbers
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 
 _SETTING = re.compile(r"[A-Za-z*]")
 _NO_CLOCK = (

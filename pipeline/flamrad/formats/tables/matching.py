@@ -15,7 +15,7 @@ from flamrad.formats.tables.model import INFERRED, Column, Layout, Span, Table, 
 from flamrad.formats.tables.reader import read_table
 from flamrad.formats.tables.roles import ALTERNATIVES, Role
 from flamrad.formats.tables.values import Numbers, column_numbers, is_empty, with_fractions
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.units.kinds import measures
 from flamrad.units.spelling import decibels
 

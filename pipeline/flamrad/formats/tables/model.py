@@ -9,7 +9,7 @@ import numpy as np
 
 from flamrad.errors import FlamradError, InputError, suggest
 from flamrad.formats.tables.exposure import Exposure
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 5_000

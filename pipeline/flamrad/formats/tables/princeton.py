@@ -16,7 +16,7 @@ from flamrad.errors import InputError
 from flamrad.formats.tables.exposure import Exposure, is_duration
 from flamrad.formats.tables.images import image_table
 from flamrad.formats.tables.model import Label, Layout, Span, Table, choose_sheet, damaged_as
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 
 _HEADER_BYTES = 4100
 _FIELDS = {  # offset and type

@@ -18,7 +18,7 @@ from flamrad.formats.tables.model import (
     damaged_as,
     shown,
 )
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 
 ARBITRARY = "-"  # the unit of a single beam, which `units` may replace without contradicting the file
 

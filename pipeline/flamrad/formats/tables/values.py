@@ -14,7 +14,7 @@ from flamrad.formats.tables.clock import elapsed_seconds
 from flamrad.formats.tables.decimals import decimal_mark
 from flamrad.formats.tables.headers import is_unit, key, same_unit
 from flamrad.formats.tables.model import Column, Table, listed, shown
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 
 UNCALCULATED = (
     "the formula has no stored result: it was never calculated, and holds 0 or nothing. Open the workbook "

@@ -8,9 +8,9 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from flamrad.errors import InputError
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.particles.soot import soot_absorption
-from flamrad.physics.planck import C1L, planck_wavenumber, total_intensity
+from flamrad.physics.radiation.planck import C1L, planck_wavenumber, total_intensity
 
 SPECIES = ("co2", "h2o", "co", "ch4", "ch3oh")
 FUELS = ("ch4", "ch3oh")

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.gas import molecules
 from flamrad.physics.gas.bands import (
     EM2C_WAVENUMBER,

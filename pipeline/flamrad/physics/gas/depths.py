@@ -11,7 +11,7 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.gas.bands import Bands, Convention
 from flamrad.physics.gas.growth import CURVES, Curve, broadening
 from flamrad.physics.gas.paths import Paths

@@ -6,7 +6,7 @@ fills `out`, which may be `x` itself.
 
 import numpy as np
 
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 
 
 def expm1_below_zero(x: Array, out: Array) -> Array:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial, polynomial
 
-from flamrad.physics.arrays import Array, Real
+from flamrad.numerics.arrays import Array, Real
 
 REFERENCE_TEMPERATURE = 1000.0  # K
 _MARGIN = 1e-4  # keeps a weight from 0 to 1 between the temperatures at which it is held there

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from flamrad.physics.arrays import Array, Real
+from flamrad.numerics.arrays import Array, Real
 from flamrad.physics.gas.bands import FUELS, Convention
 from flamrad.physics.gas.paths import ATMOSPHERE, Paths
 

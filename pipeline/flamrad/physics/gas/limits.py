@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from flamrad.physics.arrays import Array, Real
+from flamrad.numerics.arrays import Array, Real
 from flamrad.physics.gas.bands import SPECIES
 
 CLEAR_GASES = ("o2", "n2", "ar", "he", "h2")

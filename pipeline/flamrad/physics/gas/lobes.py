@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 
 
 def log_temperature(temperature: Array) -> Array:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.gas.bands import Bands, interpolate_rows
 from flamrad.physics.gas.paths import Paths, along
 from flamrad.physics.gas.transfer import Spectrum
-from flamrad.physics.planck import total_intensity
+from flamrad.physics.radiation.planck import total_intensity
 
 _NODES = np.geomspace(50, 10_000, 531)  # K, 1 % apart
 _OPAQUE = 1e-3  # emissivities this near 1 cannot be told from it

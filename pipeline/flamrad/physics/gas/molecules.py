@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flamrad.physics.arrays import Array, Real
-from flamrad.physics.planck import C2
+from flamrad.numerics.arrays import Array, Real
+from flamrad.physics.radiation.planck import C2
 
 _C2 = 100 * C2
 _MEASURED_AT = 300.0  # K, of the band strengths

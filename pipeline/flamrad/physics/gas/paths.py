@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from flamrad.errors import InputError, suggest
-from flamrad.physics.arrays import Array, Real
+from flamrad.numerics.arrays import Array, Real
 from flamrad.physics.gas.bands import SPECIES, Bands
 
 ATMOSPHERE = 101325.0  # Pa

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.gas.bands import Bands
 from flamrad.physics.gas.means import gray_equivalents
 from flamrad.physics.gas.paths import Paths
 from flamrad.physics.gas.transfer import solve
-from flamrad.physics.planck import total_intensity
+from flamrad.physics.radiation.planck import total_intensity
 
 
 class Variable(NamedTuple):

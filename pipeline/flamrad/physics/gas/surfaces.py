@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.gas.bands import interpolate_rows
 
 ABSORPTION_TERMS, SPACING_TERMS = 5, 4

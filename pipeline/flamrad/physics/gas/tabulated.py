@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.gas.bands import TEMPERATURE_STEP, SpeciesBands, interpolate_rows
 
 _WIDEST_STEP = 1e4  # 1/m

@@ -12,12 +12,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flamrad.physics.arrays import Array, Real
+from flamrad.numerics.arrays import Array, Real
 from flamrad.physics.gas.bands import Bands
 from flamrad.physics.gas.depths import accumulate, gas_depths, gas_groups
 from flamrad.physics.gas.exponentials import expm1_below_zero, expm1_of_planck
 from flamrad.physics.gas.paths import Paths, impossible
-from flamrad.physics.planck import C2, planck_wavenumber
+from flamrad.physics.radiation.planck import C2, planck_wavenumber
 
 _TILE = 50_000  # numbers in a tile: fewer leave the time to Python's calls, more to the memory
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamrad.physics.arrays import Array, Real
+from flamrad.numerics.arrays import Array, Real
 from flamrad.physics.gas.paths import ATMOSPHERE
-from flamrad.physics.planck import C2, band_intensity
+from flamrad.physics.radiation.planck import C2, band_intensity
 
 _REFERENCE = 100.0  # K
 _GAS_CONSTANT = 8.314462618

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flamrad.physics.arrays import Array, Real
+from flamrad.numerics.arrays import Array, Real
 from flamrad.physics.particles.limits import fresnel_emissivity, small_sphere_constant
 
 COAL_N, COAL_K = 1.6, 0.3  # Foster and Howarth's specimen 2, from 1 to 6 µm

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamrad.physics.arrays import Array, Real
+from flamrad.numerics.arrays import Array, Real
 from flamrad.physics.particles import means
-from flamrad.physics.planck import SIGMA
+from flamrad.physics.radiation.planck import SIGMA
 
 # Taylor coefficients of 3·ε_eff/4τ in −2τ, highest first.
 _ESCAPE_SERIES = [3 * (j + 2) / math.factorial(j + 3) for j in range(9, -1, -1)]

@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from flamrad.errors import InputError
-from flamrad.physics.arrays import Array, Real
+from flamrad.numerics.arrays import Array, Real
 from flamrad.physics.particles.limits import Orientation
 
 LARGEST_CYLINDER = 500.0  # size parameter

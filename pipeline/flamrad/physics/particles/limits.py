@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from flamrad.physics.arrays import Array, Real
+from flamrad.numerics.arrays import Array, Real
 
 # "random" weights the angle of incidence φ by cos φ; "lee-tien" averages evenly over it (their Eq. 13).
 Orientation: TypeAlias = Literal["random", "lee-tien"]

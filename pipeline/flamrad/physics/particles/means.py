@@ -8,8 +8,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from flamrad.physics.arrays import Array, Real
-from flamrad.physics.planck import C2, SIGMA, planck
+from flamrad.numerics.arrays import Array, Real
+from flamrad.physics.radiation.planck import C2, SIGMA, planck
 
 Spectrum: TypeAlias = Callable[[Array], Array]
 

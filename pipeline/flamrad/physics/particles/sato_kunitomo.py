@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamrad.physics.arrays import Array, Real, trapezoid_weights
-from flamrad.physics.planck import C2
+from flamrad.numerics.arrays import Array, Real, trapezoid_weights
+from flamrad.physics.radiation.planck import C2
 
 _ZETA_4, _ZETA_5, _ZETA_6, _ZETA_7 = np.pi**4 / 90, 1.03692775514337, np.pi**6 / 945, 1.008349277381923
 _LAYERS = 2000

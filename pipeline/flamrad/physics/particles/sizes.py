@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 
 _STEP = 0.12  # in ln d: fine enough to follow the first Mie resonance
 

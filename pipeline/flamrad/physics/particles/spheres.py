@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from flamrad.errors import import_extra
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.particles.limits import fresnel_emissivity
 
 _LARGEST_SERIES = 600.0  # size parameter; the series has that many terms

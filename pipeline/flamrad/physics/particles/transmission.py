@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 
 
 class Shapes(NamedTuple):

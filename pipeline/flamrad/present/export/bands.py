@@ -12,11 +12,11 @@ import xarray as xr
 from flamrad.dataset.access import texts, values
 from flamrad.dataset.flags import Flag, names_in
 from flamrad.errors import InputError
-from flamrad.physics.arrays import Array, trapezoid_weights
-from flamrad.physics.emittance import particle_emittance
-from flamrad.physics.planck import band_intensity, planck, total_intensity
-from flamrad.physics.sampling import bridge
+from flamrad.numerics.arrays import Array, trapezoid_weights
+from flamrad.physics.radiation.emittance import particle_emittance
+from flamrad.physics.radiation.planck import band_intensity, planck, total_intensity
 from flamrad.sightline.band import band_of
+from flamrad.signals.sampling import bridge
 from flamrad.units.kinds import WAVELENGTH, WAVENUMBER, convert, kind_of
 
 LEAST_COVERAGE = 0.95  # of a band's blackbody radiation

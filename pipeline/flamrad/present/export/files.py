@@ -15,7 +15,7 @@ from flamrad.formats.csv_out import csv_bytes
 from flamrad.formats.identity import file_digest
 from flamrad.formats.netcdf import read_netcdf
 from flamrad.material import materials_json
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.present.export import predictions
 from flamrad.present.export.bands import band_notes, band_table
 from flamrad.present.export.models import radcal_inputs, radis_spectra

@@ -13,11 +13,11 @@ from flamrad.dataset.access import texts, values
 from flamrad.dataset.flags import Flag, names_in
 from flamrad.errors import InputError, located
 from flamrad.formats.radcal import radcal_text
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.gas import SPECIES, Paths
 from flamrad.physics.gas.bands import WAVENUMBER
-from flamrad.physics.sampling import bridge
 from flamrad.run.keys.fields import DEVICE_NAME
+from flamrad.signals.sampling import bridge
 
 
 def file_stems(names: Iterable[str]) -> list[str]:

@@ -8,9 +8,9 @@ import xarray as xr
 
 from flamrad.dataset.schema import FORMAT_VERSION
 from flamrad.errors import InputError
-from flamrad.physics.arrays import Array, trapezoid_weights
+from flamrad.numerics.arrays import Array, trapezoid_weights
 from flamrad.physics.gas.results import VARIABLES, flag_words, heading
-from flamrad.physics.planck import band_intensity, planck_wavenumber, total_intensity
+from flamrad.physics.radiation.planck import band_intensity, planck_wavenumber, total_intensity
 from flamrad.present.export.bands import GRAY, LEAST_COVERAGE
 from flamrad.present.export.models import file_stems, radis_text
 

@@ -10,11 +10,13 @@ import numpy as np
 import xarray as xr
 
 from flamrad.dataset.access import findings, texts
-from flamrad.dataset.flags import CHECK, REPEAT, FitFlag, Flag, mask
+from flamrad.dataset.fit_flags import FitFlag
+from flamrad.dataset.flags import Flag, mask
 from flamrad.dataset.methods import versions_of
 from flamrad.dataset.schema import VARIABLES
+from flamrad.dataset.severity import CHECK, REPEAT
 from flamrad.errors import InputError, suggest
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.present.report.wording import shortened
 
 MOST_PANELS = 6

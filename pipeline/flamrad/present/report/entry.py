@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from flamrad.dataset.access import texts
-from flamrad.dataset.flags import CHECK, NOTE, REPEAT
+from flamrad.dataset.severity import CHECK, NOTE, REPEAT
 from flamrad.dataset.verdict import verdict, warning_groups
 from flamrad.present.report.checks import tally
 from flamrad.present.report.contents import known, numbers, settings, severities, words

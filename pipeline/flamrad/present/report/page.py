@@ -11,7 +11,8 @@ from markupsafe import Markup
 
 from flamrad.dataset.access import texts
 from flamrad.dataset.departures import departure_lines, inputs_in_memory, own_steps
-from flamrad.dataset.flags import NOTE, REPEAT, Flag
+from flamrad.dataset.flags import Flag
+from flamrad.dataset.severity import NOTE, REPEAT
 from flamrad.dataset.verdict import (
     WarningGroup,
     assumed_uncertainties,

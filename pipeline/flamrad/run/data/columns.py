@@ -13,7 +13,7 @@ from flamrad.formats.identity import relative_path
 from flamrad.formats.tables import Columns, Role, column_numbers, read_columns
 from flamrad.formats.tables.headers import key
 from flamrad.formats.tables.matching import hindrances
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.run.keys.data_files import DataFile, DetectorFormat, ScanFile, TableFormat
 from flamrad.run.keys.measurement_table import layout_of
 from flamrad.units.kinds import NUMBER, Kind, convert, kind_of

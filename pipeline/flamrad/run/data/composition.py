@@ -3,7 +3,7 @@
 import numpy as np
 
 from flamrad.errors import InputError
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.run.data.columns import Sheet
 from flamrad.run.keys.data_files import ProfileFile
 from flamrad.units import kinds

@@ -9,9 +9,9 @@ import numpy as np
 from flamrad.dataset.flags import Flag
 from flamrad.formats.tables.exposure import Exposure
 from flamrad.formats.tables.headers import same_unit
-from flamrad.physics.artefacts import LEAST_STEP, is_level
 from flamrad.run.data.faults import Step
 from flamrad.run.data.scans import Scan
+from flamrad.signals.artefacts import LEAST_STEP, is_level
 from flamrad.units import kinds
 
 _TOLERANCE = 0.01  # a gain is typed to a few figures

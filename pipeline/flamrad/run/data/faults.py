@@ -6,10 +6,10 @@ import numpy as np
 
 from flamrad.dataset.flags import Flag
 from flamrad.formats.tables.model import Span, listed
-from flamrad.physics import artefacts
-from flamrad.physics.arrays import Array, trapezoid_weights
-from flamrad.physics.sampling import estimate_noise
+from flamrad.numerics.arrays import Array, trapezoid_weights
 from flamrad.run.data.columns import Note, Sheet, mean_of_known
+from flamrad.signals import artefacts
+from flamrad.signals.sampling import estimate_noise
 
 # In nm, rounded: the resonance lines of the alkalis and calcium, and the heads of OH, CH and C2.
 FLAME_LINES = (309, 422.7, 431, 516.5, 589.0, 589.6, 670.8, 766.5, 769.9, 780.0, 794.8, 852.1, 894.3)

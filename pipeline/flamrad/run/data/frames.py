@@ -8,10 +8,10 @@ from flamrad.dataset.flags import Flag
 from flamrad.formats.tables.delimited import STARTS_OVER
 from flamrad.formats.tables.images import chosen, unchosen_rows
 from flamrad.formats.tables.model import check_size
-from flamrad.physics.arrays import Array
-from flamrad.physics.sampling import estimate_noise
+from flamrad.numerics.arrays import Array
 from flamrad.run.data.columns import Note, Sheet, mean_of_known
 from flamrad.run.keys.data_files import DetectorFormat
+from flamrad.signals.sampling import estimate_noise
 
 UNSTEADY = 0.03  # scatter of the frames' totals, as for the scans of one measurement
 MANY = 10  # so many frames average out a flicker, and their scatter goes into the uncertainty

@@ -9,8 +9,8 @@ import numpy as np
 from flamrad.dataset.flags import Flag
 from flamrad.errors import InputError
 from flamrad.formats.tables import SPECTRUM_ROLES, Role
-from flamrad.physics.arrays import Array
-from flamrad.physics.radiance_table import roughness
+from flamrad.numerics.arrays import Array
+from flamrad.physics.spectrometer.lamp_certificate import roughness
 from flamrad.run.data.columns import Note, Sheet, read_sheet
 from flamrad.run.data.scans import Trace, wavelengths
 from flamrad.run.keys.data_files import SpectralFile

@@ -7,8 +7,8 @@ from typing import Any
 from flamrad.errors import InputError, Problems, suggest
 from flamrad.formats.identity import file_digest, relative_path
 from flamrad.formats.optical_constants import read_optical_constants
-from flamrad.physics.arrays import Array
-from flamrad.physics.convection import UnknownSpeciesError, gas_properties
+from flamrad.numerics.arrays import Array
+from flamrad.physics.thermocouples.convection import UnknownSpeciesError, gas_properties
 from flamrad.run.data.calibrations import Calibrations
 from flamrad.run.data.model import Run, Sight, composition_of
 from flamrad.run.data.pyrometer import read_reading

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from flamrad.errors import Problem
-from flamrad.physics.arrays import Array
-from flamrad.physics.convection import AIR
+from flamrad.numerics.arrays import Array
+from flamrad.physics.thermocouples.convection import AIR
 from flamrad.run.data.instrument import Instrument
 from flamrad.run.data.pyrometer import Reading
 from flamrad.run.data.scans import Scan, Trace

@@ -9,13 +9,13 @@ import numpy as np
 from flamrad.dataset.flags import Flag
 from flamrad.errors import InputError, located
 from flamrad.formats.tables import SCAN_ROLES, Role
-from flamrad.physics import planck
-from flamrad.physics.arrays import Array
-from flamrad.physics.series import Average, average
+from flamrad.numerics.arrays import Array
+from flamrad.physics.radiation import planck
 from flamrad.run.data.columns import Note, Sheet, read_sheet
 from flamrad.run.keys.fields import Source, Value
 from flamrad.run.keys.pyrometer import INTENSITIES, LogFile, band_fault
 from flamrad.run.keys.run_file import Measurement, Setup
+from flamrad.signals.series import Average, average
 from flamrad.units import kinds
 
 _TIME = next(role for role in SCAN_ROLES if role.name == "time")

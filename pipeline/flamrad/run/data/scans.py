@@ -9,18 +9,19 @@ from pathlib import Path
 
 import numpy as np
 
-from flamrad.dataset.flags import NOTE, Flag
+from flamrad.dataset.flags import Flag
+from flamrad.dataset.severity import NOTE
 from flamrad.errors import InputError
 from flamrad.formats.tables import SCAN_ROLES, SPECTRUM_ROLES, TRANSMITTANCE_ROLES
 from flamrad.formats.tables.exposure import Exposure
-from flamrad.physics.arrays import Array
-from flamrad.physics.dispersion import air_to_vacuum
-from flamrad.physics.sampling import average_repeats, bridge, estimate_noise
+from flamrad.numerics.arrays import Array
+from flamrad.physics.spectrometer.monochromator import air_to_vacuum
 from flamrad.run.data import faults
 from flamrad.run.data.columns import Note, Sheet, mean_of_known, read_sheet
 from flamrad.run.data.faults import Readings, Step
 from flamrad.run.data.frames import as_repeats, disagreement, drift
 from flamrad.run.keys.data_files import ScanFile, SpectralFile, SpectrumFile
+from flamrad.signals.sampling import average_repeats, bridge, estimate_noise
 from flamrad.units import kinds
 from flamrad.units.kinds import Kind
 from flamrad.units.spelling import decibels

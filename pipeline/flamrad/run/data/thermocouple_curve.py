@@ -6,8 +6,8 @@ import numpy as np
 
 from flamrad.errors import InputError
 from flamrad.formats.tables import TRAVERSE_ROLES
-from flamrad.physics.arrays import Array
-from flamrad.physics.its90 import ICE_POINT, Curve, standard_curve, tabulated_curve
+from flamrad.numerics.arrays import Array
+from flamrad.physics.thermocouples.its90 import ICE_POINT, Curve, standard_curve, tabulated_curve
 from flamrad.run.data.columns import Sheet, read_sheet
 from flamrad.run.keys.run_file import Thermocouple
 from flamrad.units import kinds

@@ -8,10 +8,9 @@ import numpy as np
 from flamrad.dataset.flags import Flag
 from flamrad.errors import InputError
 from flamrad.formats.tables import TRAVERSE_ROLES
-from flamrad.physics.arrays import Array
-from flamrad.physics.its90 import Curve
-from flamrad.physics.repeats import Scatter, scatter_of
-from flamrad.physics.sampling import average_repeats
+from flamrad.numerics.arrays import Array
+from flamrad.physics.thermocouples.its90 import Curve
+from flamrad.physics.thermocouples.reading_scatter import Scatter, scatter_of
 from flamrad.run.data.columns import Note, Sheet, read_sheet
 from flamrad.run.data.composition import GASES, read_composition
 from flamrad.run.data.half_traverses import radii_of, refuse_unless_half
@@ -19,6 +18,7 @@ from flamrad.run.data.idle_columns import idle_columns
 from flamrad.run.data.thermocouple_curve import check_emf, read_curve, reference_emf
 from flamrad.run.keys.data_files import DataFile, ProfileFile
 from flamrad.run.keys.run_file import Measurement, Setup, Thermocouple
+from flamrad.signals.sampling import average_repeats
 from flamrad.units import kinds
 
 __all__ = ["GASES", "Traverse", "read_traverse"]

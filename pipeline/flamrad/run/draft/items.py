@@ -23,7 +23,7 @@ from flamrad.formats.tables import (
     read_table,
 )
 from flamrad.formats.text import read_bytes
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.run.data.traverses import GASES
 from flamrad.run.keys.marks import PLACEHOLDER
 from flamrad.units import kinds

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from flamrad.physics.dispersion import CRYSTALS, Disperser, Grating, Prism
+from flamrad.physics.spectrometer.monochromator import CRYSTALS, Disperser, Grating, Prism
 from flamrad.run.keys import fields as f
 from flamrad.run.keys.data_files import AnyScanFile, AnySpectralFile, Medium, ScanFormat, Section
 from flamrad.run.keys.fields import default, one_of

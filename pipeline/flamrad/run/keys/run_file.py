@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from flamrad.physics.convection import CORRELATIONS
+from flamrad.physics.thermocouples.convection import CORRELATIONS
 from flamrad.run.keys import fields as f
 from flamrad.run.keys.data_files import (
     AnyDataFile,

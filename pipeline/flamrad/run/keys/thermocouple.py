@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag
 
-from flamrad.physics.convection import CORRELATIONS
-from flamrad.physics.its90 import SEGMENTS
+from flamrad.physics.thermocouples.convection import CORRELATIONS
+from flamrad.physics.thermocouples.its90 import SEGMENTS
 from flamrad.run.keys import fields as f
 from flamrad.run.keys.data_files import AnyDataFile, Section
 from flamrad.run.keys.fields import default, one_of

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 
-from flamrad.physics.convection import CORRELATIONS
+from flamrad.physics.thermocouples.convection import CORRELATIONS
 from flamrad.run.keys.run_file import Measurement, RunFile
 from flamrad.run.keys.thermocouple import Coating, Thermocouple
 

@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.present.report.contents import assumed, places, relative_budget, source_names, words
 from flamrad.present.report.figures.sheet import BLUE, GRAY, INK, SKY, Look, literal, new_sheet
 from flamrad.present.report.wording import decimals

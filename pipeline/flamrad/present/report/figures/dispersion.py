@@ -7,9 +7,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from flamrad.physics.arrays import Array
-from flamrad.physics.dispersive import band_curve
+from flamrad.numerics.arrays import Array
 from flamrad.physics.particles.sato_kunitomo import reduced_thickness
+from flamrad.physics.radiation.inverse_wavelength import band_curve
 from flamrad.present.report.contents import Names, bands_of_k, known, numbers, words
 from flamrad.present.report.figures import fitted
 from flamrad.present.report.figures.panels import band

@@ -5,8 +5,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from flamrad.physics.arrays import Array
-from flamrad.physics.emittance import cloud_emittance
+from flamrad.numerics.arrays import Array
+from flamrad.physics.radiation.emittance import cloud_emittance
 from flamrad.present.report.contents import Names, known, numbers
 from flamrad.present.report.figures import fitted
 from flamrad.present.report.figures.panels import band

@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.physics.particles.sato_kunitomo import PUBLISHED
 from flamrad.present.report.contents import Names, choose, excluded, numbers, outliers, severities, words
 from flamrad.present.report.figures.labels import name_points

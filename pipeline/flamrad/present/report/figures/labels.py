@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 from matplotlib.axes import Axes
 
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.present.report.figures.sheet import GRAY, Look
 
 # Lengths are in typographic points. A text's size is estimated, since measuring it needs a renderer.

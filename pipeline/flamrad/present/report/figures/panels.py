@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from flamrad.errors import InputError
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.present.report.contents import Choice, severities, words
 from flamrad.present.report.figures.sheet import INK, Look, literal, new_sheet, plain_log_scale
 

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from flamrad.dataset.flags import Flag
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.present.report.contents import Names, choose, known, numbers, ranks, words
 from flamrad.present.report.figures.calibration import signal_unit
 from flamrad.present.report.figures.looks import flame_key, flame_looks

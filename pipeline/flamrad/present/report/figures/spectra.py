@@ -9,7 +9,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from flamrad.dataset.flags import Flag
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.present.report.contents import Choice, Names, choose, known, luminous, numbers, ranks, words
 from flamrad.present.report.figures.calibration import INTENSITY_UNIT
 from flamrad.present.report.figures.looks import flame_key, flame_looks, point_looks

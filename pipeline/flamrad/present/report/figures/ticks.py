@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
 
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.present.report.figures.sheet import GRAY, GRID, TICK_SIZE
 
 _MARK, _PAD = 3.5, 1.0  # points

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from flamrad.errors import InputError, suggest
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.present.report.contents import excluded, known, numbers, severities, words
 from flamrad.present.report.figures.looks import flame_labels, point_looks
 from flamrad.present.report.figures.panels import EXCLUDED, FLAGGED, HOLLOW, points, ring_flagged, set_heights

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from flamrad.dataset.flags import Flag
-from flamrad.physics.arrays import Array
+from flamrad.numerics.arrays import Array
 from flamrad.present.report.contents import Names, choose, corrected, known, numbers, ranks
 from flamrad.present.report.figures.looks import flame_key, flame_looks, point_looks
 from flamrad.present.report.figures.panels import curve, panel_sheet, set_heights

@@ -1,0 +1,1 @@
+"""Quadrature and fitting on plain arrays, with no physics in them."""

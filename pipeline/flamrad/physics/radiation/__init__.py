@@ -1,0 +1,1 @@
+"""Thermal radiation: blackbodies, emittances and optical temperatures."""

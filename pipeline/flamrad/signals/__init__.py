@@ -1,0 +1,1 @@
+"""Sampled signals: their noise, flicker and faults, whatever they measure."""
