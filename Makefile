@@ -41,7 +41,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/core.stamp: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) ".[formats,mie]"
+	$(INSTALL) ".[formats,mie,page]"
 	$(COMPILE)
 	touch $@
 

@@ -7,5 +7,6 @@ project = tomllib.loads((Path(__file__).resolve().parents[1] / "pyproject.toml")
     "project"
 ]
 extras = project["optional-dependencies"]
-for requirement in (*project["dependencies"], *extras["formats"], *extras["mie"], *extras["cluster"]):
+optional = [requirement for name in ("formats", "mie", "cluster", "page") for requirement in extras[name]]
+for requirement in (*project["dependencies"], *optional):
     print(requirement.replace(">=", "=="))
