@@ -4,13 +4,14 @@ import json
 import math
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from flamrad.dataset.bounds import constant_in_words
 from flamrad.errors import InputError, RangeWarning, located, suggest
 from flamrad.numerics.arrays import Array
 from flamrad.physics.radiation.emittance import cloud_emittance
@@ -44,6 +45,64 @@ _FIELDS = {
 }
 _RANGES = [name for name in _FIELDS if name.endswith(("_min", "_max"))]
 _OF_THE_PATH = [name for name in _FIELDS if "path_" in name]  # older files lack these
+
+PATH, TWO_LAYER, DISPERSION = "path", "two-layer", "dispersion"
+# Of each form: its variable, its symbol, its unit, and where it comes from.
+_FORMS = {
+    PATH: ("path_absorption_constant", "K", " 1/m", "along the measured path"),
+    TWO_LAYER: ("absorption_constant", "K", " 1/m", "two-layer"),
+    DISPERSION: ("dispersion_constant", "k", "", "absorbing k·v/λ"),
+}
+_NOT_RECORDED = "not recorded"
+
+
+@dataclass(frozen=True)
+class MeasuredConstant:
+    """A material's K or k in SI, with all that must travel with it. Numbers are NaN where unknown.
+
+    `lower` and `upper` hold it with 95 % probability. Where it is not determined they are all that there is.
+    `verdict` is that of the run, `suspects` names the faults that would explain it, likeliest first, and
+    `warnings` are those that decided it.
+    """
+
+    material: str = ""
+    form: str = PATH  # or TWO_LAYER, or DISPERSION for k
+    value: float = math.nan
+    u: float = math.nan
+    lower: float = math.nan
+    upper: float = math.nan
+    run: str = ""
+    file: str = ""  # its name, without the folder
+    verdict: str = _NOT_RECORDED  # or "good", "check" or "repeat"
+    suspects: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def in_doubt(self) -> bool:
+        return self.verdict != "good"
+
+    @property
+    def statement(self) -> str:
+        """The material, the number with its ±, and which K it is."""
+        _, symbol, unit, origin = _FORMS[self.form]
+        number = constant_in_words(self.value, self.u, self.lower, self.upper, unit)
+        return f"{self.material}: {symbol} {'=' if math.isfinite(self.value) else 'is'} {number} ({origin})"
+
+    def sentences(self) -> list[str]:
+        """The whole record, for a printout or the head of a file. Each is one line, of users' own text."""
+        source = [f'the run "{self.run}"'] * bool(self.run) + [self.file] * bool(self.file)
+        said = [f"{self.statement}{', from ' * bool(source)}{' in '.join(source)}."]
+        if self.verdict == _NOT_RECORDED:
+            said.append("The file does not record the verdict on that run. Export it again to carry it.")
+        elif self.in_doubt:
+            said.append(
+                f"The verdict on that run is {self.verdict.upper()}: this may be wrong by more than its ±."
+            )
+        else:
+            said.append("The verdict on that run is good.")
+        if self.suspects:
+            said.append(f"Suspects, likeliest first: {', '.join(self.suspects).replace('_', ' ')}.")
+        return [" ".join(text.split()) for text in (*said, *self.warnings)]
 
 
 def _unknown(*shape: int) -> Quantity:
@@ -79,6 +138,18 @@ class Material:
     u_path_absorption_constant: Quantity = field(default_factory=_unknown)
     path_absorption_constant_interval: Quantity = field(default_factory=lambda: _unknown(2))
     gas_model: str = ""
+    _origin: MeasuredConstant = field(default_factory=MeasuredConstant, repr=False, kw_only=True)
+
+    def measured(self, form: str | None = None) -> MeasuredConstant:
+        """K with its ±, its source and its run's verdict. By default the path's K, if there is one."""
+        if form is None:
+            form = PATH if self.path_absorption_constant.magnitude > 0 else TWO_LAYER
+        name = _FORMS[form][0]
+        value, u = (float(getattr(self, key).magnitude) for key in (name, f"u_{name}"))
+        lower, upper = getattr(self, f"{name}_interval", _unknown(2)).magnitude.tolist()
+        return replace(
+            self._origin, material=self.name, form=form, value=value, u=u, lower=lower, upper=upper
+        )
 
     def __call__(
         self, volume_fraction: Quantity, breadth: Quantity, temperature: Quantity | None = None
@@ -147,7 +218,7 @@ def _records(dataset: "xr.Dataset") -> dict[str, dict[str, Any]]:
         for name, (unit, kind) in _FIELDS.items()
         if name in dataset
     }
-    records = {}
+    records, origin = {}, _origin(dataset)
     for row in range(dataset["material"].size):
         numbers = {name: float(columns[name][row]) if name in columns else math.nan for name in _FIELDS}
         record: dict[str, Any] = {
@@ -157,8 +228,46 @@ def _records(dataset: "xr.Dataset") -> dict[str, dict[str, Any]]:
         record["fit_flags"] = _flag_names(dataset["fit_flags"], row) if "fit_flags" in dataset else []
         record["favoured_form"] = _text(dataset, "favoured_form", row) or "undecided"
         record["gas_model"] = str(dataset.attrs.get("gas_model", ""))
-        records[_text(dataset, "material", row)] = record
+        records[_text(dataset, "material", row)] = record | origin
     return records
+
+
+def _origin(dataset: "xr.Dataset") -> dict[str, Any]:
+    from flamrad.dataset.severity import NOTE
+    from flamrad.dataset.verdict import verdict, warning_groups
+
+    said = []
+    for group in warning_groups(dataset):
+        if group.flag.value.severity != NOTE:
+            subjects, text = group.details[0]
+            said.append(f"{group.flag.value.summary} ({subjects[0]}). {text}".strip())
+    return {
+        "run": str(dataset.attrs.get("title", "")),
+        "verdict": verdict(dataset) if "warning_flag" in dataset or "check" in dataset else _NOT_RECORDED,
+        "suspects": str(dataset.attrs.get("suspects", "")).split(),
+        "warnings": said,
+    }
+
+
+def _measured(name: str, record: Mapping[str, Any], file: str, form: str | None = None) -> MeasuredConstant:
+    def numbers(form: str) -> list[float]:
+        key = _FORMS[form][0]
+        found = map(record.get, (key, f"u_{key}", f"{key}_lower", f"{key}_upper"))
+        return [math.nan if number is None else number for number in found]
+
+    form = form or (PATH if np.isfinite(numbers(PATH)).any() else TWO_LAYER)
+    value, u, lower, upper = numbers(form)
+    lists = tuple(record["suspects"]), tuple(record["warnings"])
+    return MeasuredConstant(
+        name, form, value, u, lower, upper, record["run"], file, record["verdict"], *lists
+    )
+
+
+def measured_constants(
+    dataset: "xr.Dataset", file: str = "", form: str | None = None
+) -> list[MeasuredConstant]:
+    """One for each material, whether its K is determined or not. By default the path's, if it was fitted."""
+    return [_measured(name, record, file, form) for name, record in _records(dataset).items()]
 
 
 def _text(dataset: "xr.Dataset", name: str, row: int) -> str:
@@ -204,6 +313,10 @@ def _json_records(content: bytes) -> dict[str, dict[str, Any]]:
             records[name] = {"fit_flags": [str(flag) for flag in written["fit_flags"]]}
             records[name]["favoured_form"] = str(written["favoured_form"])
             records[name]["gas_model"] = str(written.get("gas_model", ""))
+            records[name]["run"] = str(document.get("run") or "")
+            records[name]["verdict"] = str(written.get("verdict", _NOT_RECORDED))
+            for key in ("suspects", "warnings"):
+                records[name][key] = [str(text) for text in written.get(key, [])]
             for key, (_, kind) in _FIELDS.items():
                 value = written.get(key) if key in _OF_THE_PATH else written[key]
                 if value is not None and (type(value) not in (int, float) or not math.isfinite(value)):
@@ -234,7 +347,7 @@ def _file_records(path: Path) -> dict[str, dict[str, Any]]:
     return _records(read_netcdf(path))
 
 
-def _material(name: str, record: Mapping[str, Any]) -> Material:
+def _material(name: str, record: Mapping[str, Any], file: str) -> Material:
     flags = tuple(record["fit_flags"])
     if not any((record[key] or 0) > 0 for key in ("absorption_constant", "path_absorption_constant")):
         reason = f" ({', '.join(flags).replace('_', ' ')})" if flags else ""
@@ -264,6 +377,7 @@ def _material(name: str, record: Mapping[str, Any]) -> Material:
             "1/m", "path_absorption_constant_lower", "path_absorption_constant_upper"
         ),
         gas_model=record["gas_model"],
+        _origin=_measured(name, record, file),
     )
 
 
@@ -283,7 +397,7 @@ def load_material(source: "str | PathLike[str] | xr.Dataset", name: str | None =
             [name] = records
         if name not in records:
             raise InputError(f'there is no material "{name}". {suggest(name, records)}')
-        material = _material(name, records[name])
+        material = _material(name, records[name], path.name if path else "")
     if material.flags:
         warnings.warn(
             f'the fit of "{name}" is flagged: {", ".join(material.flags).replace("_", " ")}. '

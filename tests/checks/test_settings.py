@@ -77,6 +77,7 @@ TRIED = {
         "loading": "1 g/m^3",
         "feed_rate": "1 g/s",
         "breadth": "10 cm",
+        "temperature": "1700 K",
         "gas_flow": "1 m^3/s",
         "gas_flow_temperature": "300 K",
         "gas_flow_pressure": "2 atm",

@@ -234,7 +234,7 @@ EFFECTS: dict[str, Effect] = {
     "thermocouple.support_emissivity": _balance(
         lambda probe: probe.wire_length and not probe.zero_diameter, "It goes with wire_length."
     ),
-    **_each("particles", "material volume_fraction loading feed_rate breadth", _PARTICLES),
+    **_each("particles", "material volume_fraction loading feed_rate breadth temperature", _PARTICLES),
     **_each("particles", "gas_flow gas_flow_temperature gas_flow_pressure", _FLOW),
     **_each("material", "density sizes optical_constants refractive_index", ALWAYS),
     **_each("material", "dispersion_constant absorption_exponent", _OPTICAL),

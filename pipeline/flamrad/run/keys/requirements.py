@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from flamrad.errors import suggest
 from flamrad.run.keys.fields import Value
 from flamrad.run.keys.pyrometer import band_fault
-from flamrad.run.keys.run_file import AMOUNTS, MODEL, Measurement, RunFile
+from flamrad.run.keys.run_file import AMOUNTS, COLOUR, MODEL, Measurement, RunFile
 from flamrad.run.keys.thermocouple_needs import thermocouple_faults
 
 Faults = Iterator[tuple[str, str]]  # key and message
@@ -101,6 +101,11 @@ def _particle_faults(run: RunFile, measurement: Measurement, columns: Collection
         yield (
             f"materials.{particles.material}.density",
             "is missing, and a loading or feed rate needs it. Add it.",
+        )
+    if particles.temperature == COLOUR and not (measurement.scans or measurement.spectrum):
+        yield (
+            "particles.temperature",
+            f'"{COLOUR}" needs a spectrum or scans of this flame. Give a temperature, such as "2300 ± 50 K".',
         )
     if particles.feed_rate and not (measurement.traverse or measurement.temperature):
         yield "particles.feed_rate", "needs the flame's temperature. Add a traverse or temperature."

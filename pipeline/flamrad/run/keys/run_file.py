@@ -24,6 +24,7 @@ from flamrad.run.keys.thermocouple import Coating, Thermocouple
 from flamrad.units.kinds import NUMBER
 
 __all__ = [
+    "COLOUR",
     "MODEL",
     "Coating",
     "Material",
@@ -36,6 +37,7 @@ __all__ = [
 ]
 
 MODEL = "model"  # as `gas_only`: take the gas's emittance from the forward model
+COLOUR = "colour"  # as the particles' temperature: take the one that their continuum gives
 
 
 def _bands_form(raw: Any) -> str:
@@ -150,6 +152,21 @@ class Material(Section):
 AMOUNTS = ("volume_fraction", "loading", "feed_rate")
 
 
+def _is_word(raw: Any) -> str:
+    return "<name>" if isinstance(raw, str) and not re.search(r"\d", raw) else "<value>"
+
+
+def _either_spelling(raw: Any) -> Any:
+    return COLOUR if str(raw).strip().casefold() == "color" else raw
+
+
+ParticleTemperature = Annotated[
+    Annotated[str, one_of(COLOUR), BeforeValidator(_either_spelling), Tag("<name>")]
+    | Annotated[f.Temperature, Tag("<value>")],
+    Discriminator(_is_word),
+]
+
+
 class Particles(Section):
     material: f.Name | None = None
     """The name of a [materials] table."""
@@ -167,6 +184,8 @@ class Particles(Section):
     """The pressure at which gas_flow is stated. By default, the flame's."""
     breadth: f.Length | None = None
     """S0, the whole breadth of the cloud. By default, path_length."""
+    temperature: ParticleTemperature | None = None
+    """Their own temperature, or "colour" for the one that their spectrum gives. By default, the gas's."""
 
     @model_validator(mode="after")
     def _one_amount(self) -> Self:
