@@ -13,7 +13,11 @@ class Flag(Enum):
     DATA_GAPS = Meaning(
         CHECK, "Readings are missing or overloaded", "Look at the lines named, and at the logger's range."
     )
-    CLIPPED = Meaning(REPEAT, "A scan is clipped at full scale", "Scan again at a lower gain.")
+    CLIPPED = Meaning(
+        REPEAT,
+        "Readings are stuck at the limit of the range",
+        "Measure again on a wider range, or at a lower gain.",
+    )
     TRUNCATED = Meaning(
         REPEAT, "A scan does not cover the band", "Scan the whole range again, or narrow setup.band."
     )

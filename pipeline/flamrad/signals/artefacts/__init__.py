@@ -6,11 +6,12 @@ Each test compares a feature with the roughness of the samples around it, so it 
 from flamrad.signals.artefacts.corners import cornered_top
 from flamrad.signals.artefacts.holes import missing_rows
 from flamrad.signals.artefacts.jumps import LEAST_STEP, steps
-from flamrad.signals.artefacts.rails import floor, is_level, ragged_rail, stuck
+from flamrad.signals.artefacts.rails import at_rail, floor, is_level, ragged_rail, stuck
 from flamrad.signals.artefacts.spikes import leaps, spikes
 
 __all__ = [
     "LEAST_STEP",
+    "at_rail",
     "cornered_top",
     "floor",
     "is_level",

@@ -116,3 +116,13 @@ def floor(y: Array) -> Array:
         if any(slanting):
             return np.asarray(lowest)
     return np.zeros(y.size, bool)
+
+
+def at_rail(y: Array) -> Array:
+    """Which of these finite readings, in the order of their axis, are held at a ceiling."""
+    levels = np.unique(y)
+    if 1 < levels.size < 10:
+        at_top = y == levels[-1]
+        just_below = np.sum(~at_top & (y > levels[-1] - 8.5 * np.diff(levels).min()))
+        return np.asarray(at_top & (at_top.sum() >= max(3, 2 * just_below)))
+    return np.asarray(stuck(y) | ragged_rail(y - min(y.min(), 0)))
