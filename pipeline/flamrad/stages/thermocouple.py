@@ -52,6 +52,8 @@ def _junction_temperature(work: Work, sight: Sight, traverse: Traverse) -> Array
 
 def _lay_out(work: Work) -> None:
     """Give each point its length of path. The end points stand for any of it that the traverse misses."""
+    if counts := [traverse.position.size for *_, traverse in traversed(work.run)]:
+        work.sizes["point"] = max(counts)  # also for a column that only a shorter traverse has
     for index, sight, traverse in traversed(work.run):
         position = traverse.position[traverse.known]
         lengths = np.zeros(traverse.position.size)
