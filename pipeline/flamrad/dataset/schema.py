@@ -38,6 +38,7 @@ SECTIONS: dict[str, dict[str, Variable]] = {
         "source": row("source", TEXT, "source of uncertainty"),
         "stage": row("stage", TEXT, "stage of the reduction"),
         "check": row("check", TEXT, "name of the check"),
+        "fault": row("fault", TEXT, "name of a fault that the run was tested for"),
     },
     "Results": {
         "spectral_intensity": row(MW, PER_MICRON, "spectral intensity, calibrated and corrected for fouling", "u*e"),
@@ -91,6 +92,11 @@ SECTIONS: dict[str, dict[str, Variable]] = {
         "path_fuel_effect": row(M, "1", "relative change of the path's particle emittance if the assumed gas were coal's"),
         "opaque_band_emittance": row(M, "1", "mean spectral emittance in the CO2 band at 4.3 um"),
         "opaque_band_ratio": row(M, "1", "measured over modelled intensity in the CO2 band at 4.3 um"),
+    },
+    "Reconciliation": {
+        "hidden_error": row("material fault", "1", "relative error that the fault could put into the path's K, and still pass one time in ten"),
+        "modelled_intensity": row(M, INTENSITY, "intensity over the band by the model of the whole run, at its best fit with no fault"),
+        "modelled_spectral_intensity": row(MW, PER_MICRON, "spectral intensity by the model of the whole run, at its best fit with no fault"),
     },
     "Forward model": {
         "predicted_intensity": row(M, INTENSITY, "intensity over the band that the traverse's gas predicts", "u*"),

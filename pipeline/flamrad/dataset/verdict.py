@@ -3,14 +3,19 @@
 import json
 from dataclasses import astuple, dataclass
 
+import numpy as np
 import xarray as xr
 
 from flamrad.dataset.access import Finding, assign, findings, texts, values
+from flamrad.dataset.faults import ANALYSIS, BACKLIGHT, BY_NAME, SPECTRUM, UNEXPLAINED
 from flamrad.dataset.flags import AnyFlag, Flag
 from flamrad.dataset.severity import CHECK, NOTE, REPEAT, SEVERITIES
 
 GOOD = "good"
 PASSED, FAILED, NOT_POSSIBLE = "passed", "failed", "not possible"
+WORTH_NAMING = 0.1  # a hidden error in K below this is about as large as its ± already is
+UNTESTED = 1.0  # a fault that could double K unseen has not been tested
+_MOST_NAMED = 3  # so that what was not tested fits on a line
 _CHECK_COLUMNS = ("check", "check_title", "check_status", "check_needs", "check_independent")
 HEADLINES = {
     REPEAT: "Repeat the measurements named below.",
@@ -20,6 +25,8 @@ HEADLINES = {
 
 
 def _of_whole(finding: Finding) -> str:
+    if finding.flag is Flag.RUN_DISAGREES:
+        return "whole run"
     return "run file" if finding.flag in (Flag.UNUSED_SETTING, Flag.IGNORED_SETTING) else "calibration"
 
 
@@ -53,17 +60,72 @@ def verdict(ds: xr.Dataset) -> str:
 
 
 def headline(ds: xr.Dataset) -> str:
-    """The verdict in a sentence. A good one says whether anything independent confirms it."""
-    found, results = verdict(ds), check_results(ds)
-    if found != GOOD or not results or "pooled_runs" in ds.attrs:  # a pool holds only the fit's checks
-        return HEADLINES[found]
-    confirmed = sum(result.independent and result.status == PASSED for result in results)
-    endings = (
-        "but no cross-check was possible",
-        "and 1 cross-check agrees",
-        f"and {confirmed} cross-checks agree",
-    )
-    return f"{HEADLINES[GOOD].rstrip('.')}, {endings[min(confirmed, 2)]}."
+    """The verdict in a sentence."""
+    return HEADLINES[verdict(ds)]
+
+
+@dataclass(frozen=True)
+class Suspect:
+    name: str
+    title: str
+    key: str  # of the run file, or of the calibration file after "calibration."
+    remedy: str
+
+
+_NO_FAULT_FITS = Suspect(
+    UNEXPLAINED,
+    "no known fault",
+    "",
+    "Compare the measured with the modelled radiation in the report, and check which files each measurement "
+    "names.",
+)
+
+
+def suspects(ds: xr.Dataset) -> list[Suspect]:
+    """The faults that would explain why the run disagrees with itself, likeliest first."""
+    found = (BY_NAME.get(name) for name in ds.attrs.get("suspects", "").split())
+    return [Suspect(f.name, f.title, f.key, f.remedy) if f else _NO_FAULT_FITS for f in found]
+
+
+def listed(words: list[str], last: str = "and") -> str:
+    return f" {last} ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
+
+
+def _lacks(ds: xr.Dataset, measurement: str) -> bool:
+    has = {ANALYSIS: "predicted_intensity", SPECTRUM: "modelled_spectral_intensity", BACKLIGHT: "absorptance"}
+    return measurement not in has or not np.isfinite(ds.get(has[measurement], np.nan)).any()
+
+
+def blind_spots(ds: xr.Dataset) -> str:
+    """What this rig could not have seen, and the one measurement that would show most."""
+    if "pooled_runs" in ds.attrs or "suspects" not in ds.attrs:
+        return ""
+    if "fault" not in ds.dims:
+        return "Nothing in this run tests the instrument's scale or the temperatures."
+    errors = np.fmax.reduce(values(ds, "hidden_error"), 0, initial=np.nan)
+    hidden = {
+        BY_NAME[name]: error
+        for name, error in zip(texts(ds, "fault"), errors, strict=True)
+        if name in BY_NAME and error > WORTH_NAMING
+    }
+    if not hidden:
+        return "The radiation agrees with the temperatures, but the run gives no K to test."
+    votes: dict[str, float] = {}
+    for fault, error in hidden.items():
+        if lacking := [measurement for measurement in fault.shown_by if _lacks(ds, measurement)]:
+            votes[lacking[0]] = votes.get(lacking[0], 0) + min(error, UNTESTED)
+    # The table's order is that of how often each fault happens.
+    untested = [fault.title for fault, error in hidden.items() if error >= UNTESTED]
+    if len(untested) > _MOST_NAMED:
+        untested[_MOST_NAMED:] = [f"{len(untested) - _MOST_NAMED} more"]
+    sentences = [f"This run cannot test {listed(untested, 'or')}."] if untested else []
+    if weak := {fault: error for fault, error in hidden.items() if error < UNTESTED}:
+        worst = max(weak, key=weak.__getitem__)
+        sentences.append(f"A fault in {worst.title} could put K {weak[worst]:.0%} off unseen.")
+    if votes:
+        best = max(votes, key=votes.__getitem__)
+        sentences.append(f"{best[0].upper()}{best[1:]} would show most.")
+    return " ".join(sentences)
 
 
 def verdict_message(ds: xr.Dataset) -> str:
