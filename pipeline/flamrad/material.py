@@ -36,6 +36,7 @@ _FIELDS = {
     "path_absorption_constant_upper": ("m-1", PER_LENGTH),
     "dispersion_constant": ("1", NUMBER),
     "u_dispersion_constant": ("1", NUMBER),
+    "scattering_shift": ("1", NUMBER),
     "material_density": ("kg m-3", DENSITY),
     "fit_thickness_min": ("m", LENGTH),
     "fit_thickness_max": ("m", LENGTH),
@@ -44,7 +45,7 @@ _FIELDS = {
     "fit_points": ("1", NUMBER),
 }
 _RANGES = [name for name in _FIELDS if name.endswith(("_min", "_max"))]
-_OF_THE_PATH = [name for name in _FIELDS if "path_" in name]  # older files lack these
+_NOT_IN_OLDER_FILES = [name for name in _FIELDS if name.startswith(("path_", "u_path_", "scattering_"))]
 
 PATH, TWO_LAYER, DISPERSION = "path", "two-layer", "dispersion"
 # Of each form: its variable, its symbol, its unit, and where it comes from.
@@ -138,6 +139,7 @@ class Material:
     u_path_absorption_constant: Quantity = field(default_factory=_unknown)
     path_absorption_constant_interval: Quantity = field(default_factory=lambda: _unknown(2))
     gas_model: str = ""
+    scattering_shift: float = math.nan  # the relative change that scattering may have made to K
     _origin: MeasuredConstant = field(default_factory=MeasuredConstant, repr=False, kw_only=True)
 
     def measured(self, form: str | None = None) -> MeasuredConstant:
@@ -318,7 +320,7 @@ def _json_records(content: bytes) -> dict[str, dict[str, Any]]:
             for key in ("suspects", "warnings"):
                 records[name][key] = [str(text) for text in written.get(key, [])]
             for key, (_, kind) in _FIELDS.items():
-                value = written.get(key) if key in _OF_THE_PATH else written[key]
+                value = written.get(key) if key in _NOT_IN_OLDER_FILES else written[key]
                 if value is not None and (type(value) not in (int, float) or not math.isfinite(value)):
                     raise InputError(f'{key} of "{name}" is not a number. Export the file again.')
                 number = None if value is None else float(convert(float(value), document["units"][key], kind))
@@ -377,6 +379,7 @@ def _material(name: str, record: Mapping[str, Any], file: str) -> Material:
             "1/m", "path_absorption_constant_lower", "path_absorption_constant_upper"
         ),
         gas_model=record["gas_model"],
+        scattering_shift=float(value("", "scattering_shift").magnitude),
         _origin=_measured(name, record, file),
     )
 

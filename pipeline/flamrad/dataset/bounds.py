@@ -4,6 +4,14 @@ import math
 
 from flamrad.dataset.rounding import with_uncertainty
 
+# What `favoured_form` tells a user, under this heading.
+FORM_HEADING = "the particles' spectrum"
+FORM_IN_WORDS = {
+    "gray": "gray: use K",
+    "dispersive": "falls with wavelength: use k",
+    "undecided": "not known: K takes it as gray",
+}
+
 
 def constant_in_words(
     value: float,

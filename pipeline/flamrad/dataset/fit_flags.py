@@ -48,3 +48,10 @@ class FitFlag(Enum):
     POINTS_EXCLUDED = Meaning(
         NOTE, "Measurements are left out of the fit", "They are still reduced and shown."
     )
+    SCATTERING = Meaning(
+        CHECK,
+        "Scattering may have moved K by more than its ±",
+        "This K holds for a rig like this one. For another furnace, give the particles' sizes and optical "
+        "constants to flamrad cloud, predict or tabulate, or measure again with thinner clouds and cooler "
+        "side walls.",
+    )

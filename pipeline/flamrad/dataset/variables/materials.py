@@ -13,6 +13,7 @@ VARIABLES: dict[str, Variable] = {
     "dispersion_constant": row("material", "1", "Sato and Kunitomo's k, for an absorption coefficient k v / wavelength", "u*"),
     "favoured_form": row("material", TEXT, "form that the data favour: gray, dispersive or undecided", "*"),
     "theory_absorption_constant": row("material", "m-1", "K that Mie theory predicts from the stated sizes"),
+    "scattering_shift": row("material", "1", "relative change that scattering may have made to the measured K, by Mie theory"),
     "material_density": row("material", "kg m-3", "density of the solid", "*"),
     "fit_points": row("material", "1", "number of measurements in the fit", "*"),
     "path_fit_points": row("material", "1", "number of measurements in the fit of the path's K"),

@@ -19,6 +19,7 @@ from flamrad.run.keys.data_files import (
     TableFormat,
 )
 from flamrad.run.keys.fields import default, one_of
+from flamrad.run.keys.logbook_file import AnyLogbookFile
 from flamrad.run.keys.pyrometer import FluxReading, IntensityReading, PyrometerSetup, TemperatureReading
 from flamrad.run.keys.thermocouple import Coating, Thermocouple
 from flamrad.units.kinds import NUMBER
@@ -275,7 +276,7 @@ class RunFile(Section):
     """Defaults for the run's calibrated spectra."""
     traverse_format: TableFormat = default({})
     """Defaults for the run's traverses."""
-    measurement_table: AnyDataFile | None = None
+    measurement_table: AnyLogbookFile | None = None
     """A CSV or xlsx table with a row for each measurement."""
     measurement: list[Measurement] = Field(default_factory=list)
     """One line of sight under one condition."""
