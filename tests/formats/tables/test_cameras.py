@@ -21,13 +21,13 @@ def spe(body, *fields):
     return bytes(header) + body
 
 
-def winspec():
+def winspec(*fields):
     shape = (42, "H", 4), (656, "H", 3), (1446, "i", 2), (108, "h", 3)
     settings = (10, "f", 0.1), (668, "i", 5), (1992, "f", 2.5), (3101, "B", 2), (3263, "3d", 700, 2, 0.5)
-    return spe(IMAGES.astype("<u2").tobytes(), *shape, *settings)
+    return spe(IMAGES.astype("<u2").tobytes(), *shape, *settings, *fields)
 
 
-def lightfield(method="Sum"):
+def lightfield(method="Sum", camera=""):
     """Two regions, of which the second is binned, and a time stamp after each frame."""
     body = b"".join(frame.astype("<u2").tobytes() + struct.pack("<2Hq", 7, 9, -1) for frame in IMAGES)
     footer = f"""<SpeFormat xmlns="spe"><DataFormat>
@@ -38,8 +38,43 @@ def lightfield(method="Sum"):
         <SensorMapping id="2" x="1" xBinning="1"/><SensorMapping id="3" x="2" xBinning="2"/></Calibrations>
         <Camera><ShutterTiming><ExposureTime>250</ExposureTime></ShutterTiming>
         <FrameCombination><FramesCombined>4</FramesCombined><Method>{method}</Method></FrameCombination>
-        </Camera></SpeFormat>"""
+        {camera}</Camera></SpeFormat>"""
     return spe(body + footer.encode(), (1992, "f", 3), (678, "Q", 4100 + len(body)))
+
+
+def sif(left=1, binning=1, gain=1, spectrograph="0 999 999", mode=b"\2", tracks=1):
+    """Version 65567, with four columns of a sensor on which a pixel is half a nanometre."""
+    camera = (
+        b"65567 0 0 1 1500000000 -60 \0 \0 \0 "
+        + mode
+        + b" \0 0 0.2 0.3 0.3 5 \0 1.5 1e-06 0 1 0 0 0 0 0 0 \2 \0 "
+        b"1 0 4 0 0 0 0 0 0 0 0 0 4e-06 0 %d 77 0 0 -999 1 0 0 0 0 -1 4 30 30000 0" % gain
+    )
+    accessories = ["65540 1 1 600 1 0 300 500NM", "1 50", "0 0 0 0 0  0 0 0 0 0 0 10", "0 ", *["0 0"] * 4]
+    accessories += [spectrograph, "", "65539" + " 0" * 16, *["0 0 0 0"] * 4, "", "-1", "65538 0 64 8"]
+    areas = "".join(
+        f"65538 {left} {3 * i + 3} {left + 4 * binning - 1} {3 * i + 1} 1 {binning} 0\n"
+        for i in range(tracks)
+    )
+    lines = [
+        b"Andor Technology Multi-Channel File\n65538 1",
+        camera,
+        b"SIMULATED \n 64 8 5\na.sif \n65538 4\na\nb \n65538 \1 \2 \3 \0 0 0",
+        "\n".join(accessories).encode(),
+        b"65540 \2 \0 \1 \0 \1 \0\n500 0.5 0 0\n0 1 0 0\n0 1 0 0\n422\n13\n13\n1",
+        b"10\nWavelength6\nCounts12\nPixel number65541 1 8 64 1 %d %d 24 12" % (2 // tracks, tracks),
+        areas.encode() + b"   0\n" * (2 // tracks) + b"0",
+    ]
+    return b"\n".join(lines) + b"\n" + IMAGES.astype("<f4").tobytes() + b"0\n0\n0\n0\n"
+
+
+def differences(saved, first, second, **layout):
+    one, other = (dict(read_table(saved(data), Layout(**layout)).settings) for data in (first, second))
+    return {
+        label: (one.get(label), other.get(label))
+        for label in one | other
+        if one.get(label) != other.get(label)
+    }
 
 
 def contents(table):
@@ -109,3 +144,95 @@ def test_a_real_sif_file_has_its_published_ends_and_exposure(shared):
 def test_a_sif_file_that_ends_in_its_header_is_refused(saved, rest):
     with pytest.raises(InputError, match="SIF file is damaged, cut short"):
         read_table(saved(b"Andor Technology Multi-Channel File\n" + rest))
+
+
+@pytest.mark.parametrize(
+    ("left", "binning", "pixels"),
+    [(1, 1, [1, 2, 3, 4]), (41, 1, [41, 42, 43, 44]), (9, 2, [9.5, 11.5, 13.5, 15.5])],
+)
+def test_the_wavelengths_of_a_sif_file_follow_the_sensors_pixels(saved, left, binning, pixels):
+    table = read_table(saved(sif(left, binning)), rows=(2, 2))
+    assert contents(table)[:2] == [[500 + pixel / 2 for pixel in pixels] * 2, [4, 5, 6, 7, 16, 17, 18, 19]]
+    assert table.exposure.total == 1
+
+
+@pytest.mark.parametrize(
+    "oddity", [{"spectrograph": "0 "}, {"spectrograph": ""}, {"mode": b"\n"}, {"mode": b" "}]
+)
+def test_a_sif_file_is_read_whatever_its_names_and_raw_bytes(saved, oddity):
+    assert contents(read_table(saved(sif(**oddity)))) == contents(read_table(saved(sif())))
+
+
+def test_the_tracks_of_a_sif_file_are_its_rows(saved):
+    assert contents(read_table(saved(sif(tracks=2)), rows=(5, 5)))[1] == [16, 17, 18, 19]
+
+
+def test_a_real_sif_file_that_is_cropped_keeps_each_pixels_wavelength(shared, saved):
+    path = shared / "real/spectrometers/raman1.sif"
+    wavelength, signal = (column.content for column in read_table(path).columns)
+    data = path.read_bytes().replace(b"65538 1 600 1024 400", b"65538 562 600 1024 400")
+    start = data.index(signal[:2].astype("<f4").tobytes())
+    cropped = read_table(saved(data[:start] + data[start + 4 * 561 :]))
+    assert contents(cropped) == [wavelength[561:].tolist(), signal[561:].tolist()]
+
+
+GATED = (144, "h", 1), (146, "h", 2), (112, "H", 20)
+
+
+@pytest.mark.parametrize("gate", [[(118, "f", 50)], [(110, "h", 2), (118, "f", 7), (126, "2f", 50, 50)]])
+def test_winspecs_gate_and_its_count_set_the_exposure(saved, gate):
+    assert read_table(saved(winspec(*GATED, *gate))).exposure.total == pytest.approx(50e-6 * 20 * 5)
+
+
+def test_each_gain_of_a_binary_header_is_a_setting_and_no_date_is(saved):
+    later = (20, "9s", b"02Mar2021"), (172, "6s", b"101500"), (672, "f", 3.5)
+    assert differences(saved, winspec(), winspec((148, "h", 200), (4096, "h", 30), *later)) == {
+        "intensifier gain": ("0", "200"),
+        "avalanche gain": ("0", "30"),
+    }
+    assert differences(saved, sif(), sif(gain=4).replace(b"1500000000", b"1500000077")) == {
+        "pre-amplifier gain": ("1", "4")
+    }
+    camera = (
+        "<Intensifier><EMIccd><Gain>{0}</Gain></EMIccd><Gain relevance='False'>{0}</Gain></Intensifier>"
+        "<Acquisition><FrameRate>{0}</FrameRate></Acquisition>"
+    )
+    files = (lightfield(camera=camera.format(gain)) for gain in (10, 30))
+    assert differences(saved, *files, sheet=1) == {"Intensifier/EMIccd/Gain": ("10", "30")}
+
+
+@pytest.mark.parametrize(("last", "seconds"), [(2000, 8e-6), (3000, None)])
+def test_a_sequential_gate_is_an_exposure_if_its_width_is_constant(saved, last, seconds):
+    gating = (
+        "<Gating><Mode>Sequential</Mode><Sequential>"
+        "<StartingGate><Pulse delay='0' width='2000'/></StartingGate>"
+        f"<EndingGate><Pulse delay='900' width='{last}'/></EndingGate></Sequential></Gating>"
+    )
+    exposure = read_table(saved(lightfield(camera=gating)), Layout(sheet=1)).exposure
+    assert (exposure and exposure.total) == seconds
+
+
+def test_a_file_converted_to_version_3_keeps_the_exposure_of_its_binary_header(saved):
+    data = bytearray(lightfield().replace(b"Camera>", b"Unused>"))
+    struct.pack_into("<f", data, 10, 0.04)
+    assert read_table(saved(bytes(data)), Layout(sheet=1)).exposure.total == 0.04
+
+
+def test_a_cropped_winspec_image_is_placed_by_its_centre_wavelength_or_is_in_doubt(saved):
+    cropped = (6, "H", 100), (1512, "H", 41), (3101, "B", 1)
+    placed = read_table(saved(winspec(*cropped, (72, "f", 800))), rows=(1, 1))
+    assert contents(placed)[0][:2] == [782, 784] and not placed.doubts
+    assert "may run from 782.0 to 788.0 nm" in read_table(saved(winspec(*cropped)), rows=(1, 1)).doubts[0]
+
+
+def test_real_winspec_files_have_their_published_range_and_peak(shared):
+    laser, blood = (read_table(shared / "real/spectrometers" / name) for name in ("HeNe.SPE", "blut1.SPE"))
+    assert laser.columns[0].content[[0, -1]] == pytest.approx([781.106, 1083.365], abs=5e-4)
+    assert blood.columns[1].content.max() == 3226 and not laser.doubts + blood.doubts
+
+
+def test_real_frames_of_one_rig_differ_in_no_setting(shared, saved):
+    files = (
+        (shared / "real/lamp" / name).read_bytes() for name in ("test_measurement.spe", "us_calibration.spe")
+    )
+    assert not differences(saved, *files)

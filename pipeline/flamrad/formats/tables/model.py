@@ -17,6 +17,7 @@ MAX_CELLS = 50_000_000
 MAX_PREAMBLE = 10_000  # lines above or below the table
 
 Label = tuple[str, str | None]  # a column's name and unit
+Settings = tuple[tuple[str, str], ...]  # each label of a file's header, with its value as text
 Span = tuple[int, int]  # the first and the last, counted from 1
 
 
@@ -74,6 +75,7 @@ class Table:
     exposure: Exposure | None = None
     brightest: Array | None = None  # of an image, (frame, pixel): the highest of the rows that were averaged
     ignores: tuple[str, ...] = ()  # the keys of `Layout` that mean nothing for this file
+    settings: Settings = ()  # of a binary file: all but its exposure and what cannot bear on the readings
 
     def place(self, row: int, column: Column) -> str:
         return f"{self.row_word} {self.lines[row]}, column {shown(column.header)}"

@@ -5,21 +5,22 @@ from dataclasses import replace
 from pathlib import Path
 
 from flamrad.errors import InputError
-from flamrad.formats.tables.andor import read_sif
 from flamrad.formats.tables.delimited import grid_table
 from flamrad.formats.tables.grid import Grid, text_grid
-from flamrad.formats.tables.jcamp import read_jcamp
-from flamrad.formats.tables.labview import read_lvm, read_tdms
+from flamrad.formats.tables.instruments.andor import read_sif
+from flamrad.formats.tables.instruments.bruker import read_opus
+from flamrad.formats.tables.instruments.galactic import read_spc
+from flamrad.formats.tables.instruments.jcamp import read_jcamp
+from flamrad.formats.tables.instruments.labview import read_lvm, read_tdms
+from flamrad.formats.tables.instruments.omnic import read_omnic
+from flamrad.formats.tables.instruments.princeton import is_spe, read_spe
 from flamrad.formats.tables.model import INFERRED, Layout, Span, Table, damaged_as
-from flamrad.formats.tables.ods import ods_grid
-from flamrad.formats.tables.omnic import read_omnic
-from flamrad.formats.tables.princeton import is_spe, read_spe
 from flamrad.formats.tables.sections import one_table, worded_lines
 from flamrad.formats.tables.settings import with_settings
-from flamrad.formats.tables.spectrometers import read_opus, read_spc
-from flamrad.formats.tables.worksheet import open_archive
-from flamrad.formats.tables.xls import xls_grid
-from flamrad.formats.tables.xlsx import xlsx_grid
+from flamrad.formats.tables.workbooks.ods import ods_grid
+from flamrad.formats.tables.workbooks.worksheet import open_archive
+from flamrad.formats.tables.workbooks.xls import xls_grid
+from flamrad.formats.tables.workbooks.xlsx import xlsx_grid
 from flamrad.formats.text import decode, is_binary, read_bytes
 
 _ZIP = b"PK\x03\x04"
@@ -93,7 +94,7 @@ def _instrument_table(data: bytes, path: Path, layout: Layout, rows: Span | None
     if data.startswith(b"Spectral Data File"):
         return read_omnic(data, path, layout)
     if data.startswith(b"Andor Technology Multi-Channel File"):
-        return replace(read_sif(path, layout, rows), ignores=("sheet",))
+        return replace(read_sif(data, path, layout, rows), ignores=("sheet",))
     if is_spe(data, path):
         return read_spe(data, path, layout, rows)
     # SPC has no signature but a version byte, and zero bytes are what set it apart from text.

@@ -121,6 +121,8 @@ class ScanFormat(DetectorFormat, TableFormat):
     """Whether the wavelengths are those in vacuum or in air."""
     full_scale: FullScale | None = None
     """The signal at the recorder's full scale."""
+    harmless_settings: list[str] = Field(default_factory=list)
+    """Labels of header settings that may differ from the standard's or the dark's, and change no signal."""
     chart_speed: Speed | None = None
     """Paper speed of a strip chart."""
     chart_width: Length | None = None

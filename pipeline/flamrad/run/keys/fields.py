@@ -59,6 +59,13 @@ def _read_value(raw: Any, allowed: tuple[Kind, ...]) -> Value:
     return Value(*to_value(written, kind), kind, raw)
 
 
+@dataclass(frozen=True)
+class QuantityValidator(PlainValidator):
+    """It keeps the kinds that it takes, so that a form can offer their units."""
+
+    allowed: tuple[Kind, ...] = ()
+
+
 def quantity(
     *allowed: Kind, positive: bool = False, lowest: float = -math.inf, highest: float = math.inf
 ) -> PlainValidator:
@@ -79,7 +86,7 @@ def quantity(
         value.positive = positive
         return value
 
-    return PlainValidator(validate, json_schema_input_type=str | float if kinds.NUMBER in allowed else str)
+    return QuantityValidator(validate, str | float if kinds.NUMBER in allowed else str, allowed)
 
 
 AS_WRITTEN = PlainSerializer(lambda value: value.written)

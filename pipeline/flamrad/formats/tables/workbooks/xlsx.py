@@ -10,7 +10,7 @@ from typing import Any
 from flamrad.errors import import_extra
 from flamrad.formats.tables.grid import Grid
 from flamrad.formats.tables.model import Layout, damaged_as
-from flamrad.formats.tables.worksheet import (
+from flamrad.formats.tables.workbooks.worksheet import (
     Place,
     Worksheet,
     cell_text,

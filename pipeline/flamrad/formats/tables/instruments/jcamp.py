@@ -15,8 +15,8 @@ import numpy as np
 from flamrad.errors import InputError
 from flamrad.formats.tables.exposure import Exposure, is_duration
 from flamrad.formats.tables.headers import is_unit, key, split_header
+from flamrad.formats.tables.instruments.spectrum_table import spectrum_table
 from flamrad.formats.tables.model import Label, Layout, Table, check_size, choose_sheet, shown
-from flamrad.formats.tables.spectrometers import spectrum_table
 from flamrad.numerics.arrays import Array
 
 # In packed data, a letter stands for the sign and first digit of a value, a difference or a repeat count.
@@ -35,6 +35,11 @@ _X: dict[str, Label] = {
     "seconds": ("time", "s"),
     "minutes": ("time", "min"),
 }
+# Labels that describe the file, the sample or the packing of the numbers, and not the instrument's state.
+_DESCRIPTIVE = re.compile(
+    "title|jcampdx|origin|owner|(long)?date|time|sampledescription|names|cas.*|molform|state|sourcereference"
+    "|comments?|block.*|[xy](units|label|factor)|(first|last|min|max|delta)[xy]|npoints|xydata|xypoints|end|"
+)
 
 
 @dataclass
@@ -194,4 +199,11 @@ def read_jcamp(text: str, path: Path, layout: Layout) -> Table:
     x, y = _points_with_either_mark(block, count)
     x_label = _X.get(key(block.labels.get("xunits", "")), ("x", None))
     table = spectrum_table(path, layout, x_label, x, _y_label(block.labels.get("yunits", "")), y)
-    return replace(table, exposure=_exposure(block))
+    exposure = _exposure(block)
+    timing = ("acquisitiontime", "averages") if exposure else ()
+    settings = tuple(
+        (label, value)
+        for label, value in block.labels.items()
+        if not (_DESCRIPTIVE.fullmatch(label) or label in timing)
+    )
+    return replace(table, exposure=exposure, settings=settings)

@@ -13,7 +13,7 @@ from xml.etree.ElementTree import Element
 
 from flamrad.formats.tables.grid import Grid
 from flamrad.formats.tables.model import Layout, check_size, damaged_as
-from flamrad.formats.tables.worksheet import (
+from flamrad.formats.tables.workbooks.worksheet import (
     Worksheet,
     cell_text,
     holds_table,

@@ -1,0 +1,1 @@
+"""The formats of loggers, cameras and spectrometers, a module for each maker."""

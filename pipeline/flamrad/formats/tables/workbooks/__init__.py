@@ -1,0 +1,1 @@
+"""Spreadsheets, each read into rows of text."""
