@@ -6,6 +6,7 @@ import os
 import signal
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -13,6 +14,7 @@ import pytest
 
 from flamrad.errors import FlamradError
 from flamrad.formats.atomic import replace_together
+from flamrad.formats.output_kinds import OutputKind
 from small_archive import (
     assert_finished,
     assert_whole,
@@ -27,17 +29,19 @@ from small_archive import (
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 
 RUNS = 12
+ANY = OutputKind("any file", bool)
 STOPPED_AT_A_STEP = """
 import itertools, os, sys
 from pathlib import Path
 from flamrad.formats.atomic import replace_together
+from flamrad.formats.output_kinds import OutputKind
 
 folder, signal, step, steps = Path(sys.argv[1]), int(sys.argv[2]), int(sys.argv[3]), itertools.count()
 def stop(event, _):
     if event in ("open", "os.rename") and next(steps) == step:
         os.kill(os.getpid(), signal)
 sys.addaudithook(stop)
-replace_together({folder / name: b"new" for name in "abc"}, folder / "scratch")
+replace_together({folder / name: (b"new", OutputKind("", bool)) for name in "abc"}, folder / "scratch")
 """
 
 
@@ -45,7 +49,7 @@ replace_together({folder / name: b"new" for name in "abc"}, folder / "scratch")
 def test_a_signal_at_any_step_leaves_no_mixture(tmp_path, name):
     files, seen = [tmp_path / letter for letter in "abc"], set()
     for step in itertools.count():
-        replace_together(dict.fromkeys(files, b"old"), tmp_path / "scratch")
+        replace_together(dict.fromkeys(files, (b"old", ANY)), tmp_path / "scratch")
         arguments = map(str, (tmp_path, getattr(signal, name).value, step))
         done = subprocess.run([sys.executable, "-Sc", STOPPED_AT_A_STEP, *arguments], **_bare_python())
         present = [file for file in files if file.exists()]
@@ -64,7 +68,7 @@ def _bare_python():
 @pytest.mark.parametrize("held", "abc")
 def test_a_file_that_a_program_holds_open_leaves_all_as_they_were(tmp_path, monkeypatch, held):
     files = [tmp_path / letter for letter in "abc"]
-    replace_together(dict.fromkeys(files, b"old"), tmp_path / "scratch")
+    replace_together(dict.fromkeys(files, (b"old", ANY)), tmp_path / "scratch")
     replace = Path.replace
 
     def as_on_windows(source, target):
@@ -74,7 +78,7 @@ def test_a_file_that_a_program_holds_open_leaves_all_as_they_were(tmp_path, monk
 
     monkeypatch.setattr(Path, "replace", as_on_windows)
     with pytest.raises(FlamradError, match=f"{held}: cannot be written.*close any program"):
-        replace_together(dict.fromkeys(files, b"new"), tmp_path / "scratch")
+        replace_together(dict.fromkeys(files, (b"new", ANY)), tmp_path / "scratch")
     assert snapshot(tmp_path) == dict.fromkeys(files, b"old")
 
 
@@ -139,3 +143,34 @@ def test_two_reductions_at_once_leave_whole_outputs(command, tmp_path):
     assert_whole(out)
     command("reduce", raw, "-o", out, "--no-report")
     assert_finished(out, RUNS)
+
+
+def test_ctrl_c_while_the_workers_start_gives_no_traceback(tmp_path):
+    process = start(write_archive(tmp_path / "raw", 2), "-o", tmp_path / "out", "--jobs", 2)
+
+    def a_worker_is_loading():
+        with suppress(psutil.Error):
+            workers = [p for p in psutil.Process(process.pid).children() if "spawn_main" in str(p.cmdline())]
+            return any(worker.memory_info().rss > 12e6 for worker in workers)
+
+    wait_until(a_worker_is_loading)
+    os.killpg(process.pid, signal.SIGINT)
+    assert process.communicate()[1].startswith("Stopped.")
+    assert process.returncode == 130
+
+
+@pytest.mark.parametrize("room", [0, 3000])
+def test_a_workbook_on_a_full_disk_gives_no_traceback(tmp_path, room):
+    import resource
+
+    sample = Path(__file__).parents[1] / "promises/format-1/sample.nc"
+    done = subprocess.run(
+        [sys.executable, "-Bm", "flamrad", "export", sample, "--to", "xlsx", "-o", tmp_path / "book.xlsx"],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)),
+        capture_output=True,
+        text=True,
+    )
+    assert done.returncode == 1
+    assert done.stderr.count("\n") == 1
+    assert "cannot be written" in done.stderr
+    assert not list(tmp_path.iterdir())

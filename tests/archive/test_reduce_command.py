@@ -199,7 +199,7 @@ def test_a_name_that_is_a_path_or_the_overviews_writes_nothing(reduce, raw, tmp_
 def test_an_output_never_replaces_an_input(reduce, raw):
     run = write_run(raw, "traverse")
     before = (raw / "traverse.csv").read_bytes()
-    assert "is an input" in reduce(run, "-o", raw, "--force").err
+    assert "left as it is" in reduce(run, "-o", raw, "--force").err
     assert (raw / "traverse.csv").read_bytes() == before
 
 

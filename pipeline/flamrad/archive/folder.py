@@ -18,11 +18,19 @@ from flamrad.archive.work import Job, Product
 from flamrad.errors import InputError
 from flamrad.formats.atomic import replace_together, writing
 from flamrad.formats.identity import file_digest
+from flamrad.formats.output_kinds import (
+    BOOKKEEPING,
+    DAMAGED_OR_REDUCTION,
+    REDUCTION,
+    REPORT,
+    RUN_TABLE,
+    OutputKind,
+)
 
 if TYPE_CHECKING:
     import xarray as xr
 
-SUFFIXES = (".nc", ".csv", ".html")
+OUTPUTS = {".nc": REDUCTION, ".csv": RUN_TABLE, ".html": REPORT}
 
 
 def name_key(name: str) -> str:
@@ -123,25 +131,17 @@ class OutputFolder:
         with held:
             yield
 
-    def replace(self, contents: Mapping[Path, bytes | None]) -> None:
+    def replace(self, contents: Mapping[Path, tuple[bytes | None, OutputKind]]) -> None:
         """Call it with the lock held."""
         replace_together(contents, self.state / "scratch")
 
-    def _guard(self, job: Job, product: Product, force: bool) -> None:
-        """Refuse to replace what is not an earlier output of this run."""
-        present = [file for suffix in SUFFIXES if (file := self.file(job.name, suffix)).exists()]
-        inputs = [job.run_file.parent / path for path in product.inputs]
-        for file in present:
-            if any(map(file.samefile, inputs)):
-                raise InputError("is an input, and an output would replace it. Give -o another folder.", file)
-        record = _read_record(self._record_path(job.name))
-        if force or not present:
+    def _check_whose(self, job: Job, product: Product) -> None:
+        """Refuse to replace another run's result, or a plain one by a what-if."""
+        if not any(self.file(job.name, suffix).exists() for suffix in OUTPUTS):
             return
+        record = _read_record(self._record_path(job.name))
         if self.holds_plain_result(job):  # written by another command in the meantime
             raise PlainResultError
-        if record is None and present[0].suffix != ".nc":
-            remedy = "Move it, give -o another folder, or replace it with --force."
-            raise InputError(f"is in the way, and no output of flamrad. {remedy}", present[0])
         if record and record.origin != job.origin and record.inputs != product.inputs:
             other = self.locate(record.origin)
             if name_key(name_of(other, {})) == name_key(job.name):
@@ -157,8 +157,13 @@ class OutputFolder:
         digests = {suffix: hashlib.sha256(content).hexdigest() for suffix, content in product.files.items()}
         made_from = job.origin, job.settings.fingerprint, product.inputs
         record = Record(job.name, *made_from, digests, product.printout, product.entry)
-        contents = {self.file(job.name, suffix): product.files.get(suffix) for suffix in SUFFIXES}
+        kinds = OUTPUTS | ({".nc": DAMAGED_OR_REDUCTION} if self._record_path(job.name).exists() else {})
+        contents = {
+            self.file(job.name, suffix): (product.files.get(suffix), kind) for suffix, kind in kinds.items()
+        }
+        contents[self._record_path(job.name)] = json.dumps(vars(record)).encode(), BOOKKEEPING
         with self.locked(), writing(self.path):
-            self._guard(job, product, force)
-            self.replace(contents | {self._record_path(job.name): json.dumps(vars(record)).encode()})
+            if not force:
+                self._check_whose(job, product)
+            self.replace(contents)
         return record

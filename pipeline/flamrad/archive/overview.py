@@ -10,7 +10,7 @@ from typing import Any
 from flamrad.archive.folder import OutputFolder
 from flamrad.archive.runner import FAILED, Outcome
 from flamrad.dataset.departures import assignments
-from flamrad.errors import InputError
+from flamrad.formats import output_kinds
 from flamrad.formats.csv_out import csv_encoded, inert
 from flamrad.software import software_versions
 
@@ -87,25 +87,12 @@ class Overview:
                     "overrides": assignments(record.overrides),
                 }
 
-    def _guard(self) -> None:
-        summary, index = self._folder.path / SUMMARY, self._folder.path / INDEX
-        if self._memory.exists() or (
-            summary.is_file() and b"name,status,verdict," in summary.read_bytes()[:30]
-        ):
-            return
-        for path in (summary, index):
-            if path.exists():
-                raise InputError(
-                    "is no file of flamrad's, so the runs' overview was not written. Move it.", path
-                )
-
     def write(self, index: bool) -> list[str]:
         """The names of the files that are now current. A folder of one run needs none."""
         folder = self._folder
         if len(self._statuses) < 2 and not self._memory.exists() and len(list(folder.records())) < 2:
             return []
         with folder.locked():
-            self._guard()
             failures, drawn = self._remembered()
             failures |= self._failures
             rows = sorted(self._rows(failures), key=lambda row: (row["name"], row["run_file"]))
@@ -113,13 +100,16 @@ class Overview:
             shown = json.dumps([software_versions(), *(row | {"status": ""} for row in rows)])
             digest = hashlib.sha256(shown.encode()).hexdigest()
             contents = {
-                self._memory: json.dumps([failures, digest]).encode(),
-                folder.path / SUMMARY: _summary(rows),
+                self._memory: (json.dumps([failures, digest]).encode(), output_kinds.BOOKKEEPING),
+                folder.path / SUMMARY: (_summary(rows), output_kinds.SUMMARY),
             }
             exists = (folder.path / INDEX).exists()
             if digest != drawn if exists else index:
                 from flamrad.present.report.index import render_index
 
-                contents[folder.path / INDEX] = render_index(rows).encode(errors="replace")
+                contents[folder.path / INDEX] = (
+                    render_index(rows).encode(errors="replace"),
+                    output_kinds.INDEX,
+                )
             folder.replace(contents)
         return [SUMMARY, INDEX] if index or exists else [SUMMARY]

@@ -12,6 +12,8 @@ from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
 
+from flamrad.interrupts import starting_workers
+
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 
@@ -56,8 +58,9 @@ def in_processes(
     try:
         while waiting or busy:
             while waiting and len(busy) < count:
-                worker = _Worker(work)
-                busy[worker.pipe] = worker
+                with starting_workers():
+                    worker = _Worker(work)
+                    busy[worker.pipe] = worker
                 worker.give(*waiting.popleft())
             worker = busy[wait([worker.pipe for worker in busy.values()])[0]]
             job = worker.job

@@ -42,9 +42,9 @@ def export(
     import numpy as np
 
     from flamrad.errors import InputError, located
-    from flamrad.formats.atomic import write_atomically
+    from flamrad.formats.atomic import write_files
     from flamrad.present.export.bands import parse_edges
-    from flamrad.present.export.files import check_targets, export_files, open_source, selected
+    from flamrad.present.export.files import export_files, input_digests, open_source, output_kind, selected
     from flamrad.present.printout import wrapped
 
     if edges is not None and to != Form.bands:
@@ -58,9 +58,8 @@ def export(
     with located(file):
         ds = selected(ds, measurement) if measurement else ds
         files, notes = export_files(ds, to, output, limits)
-    check_targets(list(files), ds, file)
-    for path, content in files.items():
-        write_atomically(path, content)
+    write_files(files, output_kind(ds, to), input_digests(ds))
+    for path in files:
         typer.echo(f"Wrote {path}")
     for note in notes:
         typer.echo("\n".join(wrapped(f"note: {note}")), err=True)

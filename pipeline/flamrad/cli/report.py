@@ -19,17 +19,20 @@ class Format(StrEnum):
 
 
 def _write_figures(ds: "xr.Dataset", folder: Path, stem: str, suffix: str) -> None:
-    from flamrad.formats.atomic import write_atomically
+    from flamrad.formats.atomic import write_files
+    from flamrad.formats.output_kinds import REPORT_FIGURE
     from flamrad.present.report.catalogue import draw_all
     from flamrad.present.report.figures.sheet import MISSING_GLYPH, figure_bytes
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", MISSING_GLYPH)
-        figures = draw_all(ds)
-        for name, figure in figures.items():
-            path = folder / f"{stem}-{name}.{suffix}"
-            write_atomically(path, figure_bytes(figure, suffix))
-            typer.echo(f"Wrote {path}")
+        figures = {
+            folder / f"{stem}-{name}.{suffix}": figure_bytes(figure, suffix)
+            for name, figure in draw_all(ds).items()
+        }
+    write_files(figures, REPORT_FIGURE)
+    for path in figures:
+        typer.echo(f"Wrote {path}")
     if not figures:
         typer.echo("The file holds nothing to draw.")
     lacking = "no font here has some letters of the names, so they show as boxes. Use --format svg."
@@ -61,7 +64,6 @@ def report(
     Example:
       flamrad report processed/simulated-pyrometer.nc --figures figures
     """
-    # The check of the suffix also keeps the page from replacing the dataset or a raw file.
     if output and output.suffix.lower() not in (".html", ".htm"):
         raise typer.BadParameter(
             "end the page's name in .html. For other formats, use --figures.", param_hint="-o"
@@ -72,15 +74,13 @@ def report(
         )
 
     from flamrad.dataset.files import open_output
-    from flamrad.errors import InputError
     from flamrad.formats.atomic import write_atomically
+    from flamrad.formats.output_kinds import REPORT
     from flamrad.present.report.page import render_page
 
     ds = open_output(file)
     page = output or file.with_suffix(".html")
-    if page.exists() and page.samefile(file):
-        raise InputError("the page would replace the dataset. Give -o another name.", file)
-    write_atomically(page, render_page(ds).encode())
+    write_atomically(page, render_page(ds).encode(), REPORT)
     typer.echo(f"Wrote {page}")
     if figures:
         _write_figures(ds, figures, file.stem, kind or Format.pdf)

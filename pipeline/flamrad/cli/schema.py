@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from flamrad.formats.atomic import write_atomically
+from flamrad.formats.output_kinds import SCHEMA
 
 
 class Subject(StrEnum):
@@ -35,5 +36,5 @@ def schema(
     elif output.suffix.lower() != ".json":
         raise typer.BadParameter("end the file's name in .json.", param_hint="-o")
     else:
-        write_atomically(output, content)
+        write_atomically(output, content, SCHEMA)
         typer.echo(f"Wrote {output}")

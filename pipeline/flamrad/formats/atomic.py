@@ -1,16 +1,21 @@
-"""Replace files so that readers see the old ones or the new ones, and never a part or a mixture."""
+"""The one way to write a file.
+
+It replaces only an earlier output of the same kind, and readers see the old files or the new ones, never a
+part or a mixture.
+"""
 
 import errno
 import os
 import secrets
 import shutil
-import signal
-import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from flamrad.errors import FlamradError
+from flamrad.errors import FlamradError, InputError
+from flamrad.formats.identity import file_digest
+from flamrad.formats.output_kinds import KNOWN, OutputKind
+from flamrad.interrupts import uninterrupted
 
 
 class DiskFullError(FlamradError):
@@ -36,40 +41,61 @@ def _sync(path: Path) -> None:
         os.fsync(written.fileno())
 
 
+def check_replaceable(path: Path, kind: OutputKind | None) -> None:
+    """Every writer here asks this. A command that works long before it writes may ask beforehand too."""
+    with writing(path):
+        if kind is None or not path.exists():
+            return
+        if path.is_dir():
+            raise InputError(f"is a folder, where a file is to be written. {kind.remedy}", path)
+        if path.is_file() and (path.stat().st_size == 0 or kind.describes(path)):
+            return
+        other = next((each.title for each in KNOWN if path.is_file() and each.describes(path)), "")
+    found = f"is {other}, and" if other else "exists, and is"
+    raise InputError(f"{found} not {kind.title}, so it was left as it is. {kind.remedy}", path)
+
+
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def replacing(path: Path, kind: OutputKind | None = None) -> Iterator[Path]:
     """Yield a temporary path beside `path`, and move it there if the block succeeds."""
+    check_replaceable(path, kind)
     partial = path.with_name(f".{path.name}.{secrets.token_hex(4)}.partial")
     try:
         with writing(path):
             path.parent.mkdir(parents=True, exist_ok=True)
             yield partial
             _sync(partial)
+            check_replaceable(path, kind)  # the block may have taken hours
             partial.replace(path)
     finally:
         with suppress(OSError):
             partial.unlink()
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    with replacing(path) as partial:
-        partial.write_bytes(content)
+def _holds(path: Path, content: bytes) -> bool:
+    with writing(path):
+        return path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content
 
 
-@contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Ctrl-C takes effect after the block."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    caught: list[int] = []
-    previous = signal.signal(signal.SIGINT, lambda number, _: caught.append(number))
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
-        if caught:
-            signal.raise_signal(signal.SIGINT)
+def write_files(
+    contents: Mapping[Path, bytes], kind: OutputKind | None, inputs: Collection[str] = ()
+) -> None:
+    """Nothing is written if any of them is refused. A file that has this very content is left alone.
+
+    `inputs` are the SHA-256 of what they were made from: an earlier output may have served as a raw file.
+    """
+    changed = {path: content for path, content in contents.items() if not _holds(path, content)}
+    for path in changed:
+        if inputs and path.is_file() and file_digest(path) in inputs:
+            raise InputError("is an input of these results, and would be lost. Give -o another name.", path)
+        check_replaceable(path, kind)
+    for path, content in changed.items():
+        with replacing(path, kind) as partial:
+            partial.write_bytes(content)
+
+
+def write_atomically(path: Path, content: bytes, kind: OutputKind | None = None) -> None:
+    write_files({path: content}, kind)
 
 
 def _swap(new: dict[Path, Path], old: dict[Path, Path]) -> None:
@@ -91,25 +117,25 @@ def _swap(new: dict[Path, Path], old: dict[Path, Path]) -> None:
             staged.replace(path)
 
 
-def replace_together(contents: Mapping[Path, bytes | None], scratch: Path) -> None:
+def replace_together(contents: Mapping[Path, tuple[bytes | None, OutputKind]], scratch: Path) -> None:
     """Write several files as one; None removes a file. The caller has `scratch` to itself.
 
     All are written in `scratch` first. The old companions of the first file then leave before it is
     replaced, and the new ones come after, so whichever files exist at any moment belong together.
     """
-    new = {path: scratch / f"new-{n}" for n, path in enumerate(contents) if contents[path] is not None}
+    for path, (_, kind) in contents.items():
+        check_replaceable(path, kind)
+    new = {path: scratch / f"new-{n}" for n, path in enumerate(contents) if contents[path][0] is not None}
     old = {path: scratch / f"old-{n}" for n, path in enumerate(contents) if n}
     shutil.rmtree(scratch, ignore_errors=True)  # left by a process that was killed
     try:
-        for path, content in contents.items():
+        for path, (content, _) in contents.items():
             with writing(path):
-                if path.is_dir():
-                    raise OSError(errno.EISDIR, "it is a folder")
                 if content is not None:
                     scratch.mkdir(parents=True, exist_ok=True)
                     new[path].write_bytes(content)
                     _sync(new[path])
-        with _uninterrupted():
+        with uninterrupted():
             _swap(new, old)
     finally:
         shutil.rmtree(scratch, ignore_errors=True)

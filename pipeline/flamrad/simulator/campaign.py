@@ -1,13 +1,12 @@
 """The example: a monochromator run after Grosshandler, and a pyrometer run after Sato and Kunitomo."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
-from flamrad.errors import InputError
-from flamrad.formats.atomic import write_atomically
+from flamrad.formats.atomic import write_files
+from flamrad.formats.output_kinds import EXAMPLE
 from flamrad.physics.radiation.emittance import loading_from_feed, particle_emittance
 from flamrad.physics.radiation.planck import band_intensity, total_intensity
 from flamrad.physics.thermocouples.its90 import ICE_POINT
@@ -33,13 +32,7 @@ class Campaign:
 
     def write(self, folder: Path) -> None:
         """Nothing is written if a file of other content is in the way."""
-        contents = {folder / name: text.encode() for name, text in self.files.items()}
-        for path, content in contents.items():
-            with suppress(OSError):  # nothing is there, or writing will say what is wrong
-                if path.read_bytes() != content:
-                    raise InputError("exists, and the example would replace it. Name a new folder.", path)
-        for path, content in contents.items():
-            write_atomically(path, content)
+        write_files({folder / name: text.encode() for name, text in self.files.items()}, EXAMPLE)
 
 
 class _Run:

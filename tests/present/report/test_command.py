@@ -62,7 +62,7 @@ def test_a_pooled_fit_is_drawn(command, saved, example, flames, tmp_path):
         (["notes.nc"], 1, "notes.nc"),
         (["run.nc", "-o", "run.nc"], 2, ".html"),
         (["run.nc", "--format", "png"], 2, "--figures"),
-        (["run.html"], 1, "would replace the dataset"),
+        (["run.html"], 1, "is a dataset of flamrad reduce, and not a report"),
     ],
 )
 def test_wrong_use_is_refused_and_changes_nothing(

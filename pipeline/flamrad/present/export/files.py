@@ -11,8 +11,8 @@ from flamrad.dataset.access import texts, values
 from flamrad.dataset.files import open_output
 from flamrad.dataset.verdict import GOOD, verdict
 from flamrad.errors import InputError, located, suggest
+from flamrad.formats import output_kinds as kinds
 from flamrad.formats.csv_out import csv_bytes
-from flamrad.formats.identity import file_digest
 from flamrad.formats.netcdf import read_netcdf
 from flamrad.material import materials_json
 from flamrad.numerics.arrays import Array
@@ -22,6 +22,15 @@ from flamrad.present.export.models import radcal_inputs, radis_spectra
 from flamrad.present.export.tables import glossary, tidy_tables, with_gas_model, workbook_bytes
 
 Export = tuple[dict[Path, bytes], list[str]]  # the files, and what their user should know
+
+_KINDS = {
+    "csv": kinds.EXPORTED_TABLE,
+    "xlsx": kinds.WORKBOOK,
+    "json": kinds.MATERIALS,
+    "bands": kinds.BAND_TABLE,
+    "radcal": kinds.RADCAL_INPUT,
+    "radis": kinds.RADIS_SPECTRUM,
+}
 
 
 def _single(output: Path, name: str, suffix: str) -> Path:
@@ -142,13 +151,12 @@ def export_files(ds: xr.Dataset, form: str, output: Path, edges: Array) -> Expor
     return files, notes
 
 
-def check_targets(paths: list[Path], ds: xr.Dataset, source: Path) -> None:
-    """An export replaces an earlier one, but never the dataset or a file that it was made from."""
+def output_kind(ds: xr.Dataset, form: str) -> kinds.OutputKind:
+    return kinds.PREDICTED_TABLE if form == "csv" and predictions.is_prediction(ds) else _KINDS[form]
+
+
+def input_digests(ds: xr.Dataset) -> list[str]:
+    """The SHA-256 of the files that the dataset was made from."""
     if predictions.is_prediction(ds):
-        kept = set(re.findall(r"sha256 (\w{64})", " ".join(map(str, ds.attrs.values()))))
-    else:
-        kept = set(texts(ds, "input_sha256"))
-    kept.add(file_digest(source))
-    for path in paths:
-        if path.is_file() and file_digest(path) in kept:
-            raise InputError("is an input of this export, and would be lost. Give -o another name.", path)
+        return re.findall(r"sha256 (\w{64})", " ".join(map(str, ds.attrs.values())))
+    return texts(ds, "input_sha256")

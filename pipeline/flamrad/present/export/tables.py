@@ -4,7 +4,8 @@ import io
 import json
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from itertools import chain
 from typing import Any
 
@@ -17,6 +18,7 @@ from flamrad.dataset.schema import SECTIONS, VARIABLES
 from flamrad.dataset.tables import heading, table, totals_table
 from flamrad.dataset.verdict import HEADLINES, inputs_without_uncertainty, verdict
 from flamrad.errors import InputError, import_extra
+from flamrad.formats.atomic import DiskFullError
 
 _SPECTRA = (
     *("spectral_intensity", "spectral_emittance", "spectral_emittance_gas", "spectral_emittance_particles"),
@@ -109,6 +111,24 @@ def glossary(ds: xr.Dataset, tables: dict[str, pd.DataFrame]) -> dict[str, str]:
     return rows | {_COEFFICIENT: "the particles' absorption coefficient, -ln(1 - emittance)/path_length"}
 
 
+@contextmanager
+def _temporary_files(book: Any) -> Iterator[None]:
+    """openpyxl builds each sheet in a temporary file, and that disk may be full."""
+    try:
+        yield
+    except Exception as error:
+        if not isinstance(error, OSError) and type(error).__name__ != "SerialisationError":  # lxml's
+            raise
+        for sheet in book.worksheets:  # an open sheet would fail again, with a traceback, when it is freed
+            for stream in (sheet._rows, sheet._writer):
+                with suppress(Exception):
+                    stream.close()
+        raise DiskFullError(
+            f"the workbook cannot be written in the folder for temporary files ({error}). Free some space "
+            "there, or set TMPDIR to another folder."
+        ) from None
+
+
 def workbook_bytes(tables: dict[str, pd.DataFrame], meanings: dict[str, str]) -> bytes:
     """A sheet for each table, and one that explains them."""
     openpyxl = import_extra("openpyxl", "formats", "--to xlsx")
@@ -126,14 +146,16 @@ def workbook_bytes(tables: dict[str, pd.DataFrame], meanings: dict[str, str]) ->
         text.data_type = "s"  # or a leading = would make it a formula
         return text
 
-    for title, frame in (tables | {"about": about}).items():
-        sheet = book.create_sheet(title)
-        sheet.freeze_panes = "B2"
-        for number, (name, column) in enumerate(frame.items(), 1):
-            widest = max(map(len, [str(name), *(text for text in column[:200] if isinstance(text, str))]))
-            sheet.column_dimensions[openpyxl.utils.get_column_letter(number)].width = min(widest, 70) + 3
-        for row in chain([tuple(frame.columns)], frame.itertuples(index=False, name=None)):
-            sheet.append([cell(sheet, value) for value in row])
     content = io.BytesIO()
-    book.save(content)
+    with _temporary_files(book):
+        for title, frame in (tables | {"about": about}).items():
+            sheet = book.create_sheet(title)
+            sheet.freeze_panes = "B2"
+            for number, (name, column) in enumerate(frame.items(), 1):
+                widest = max(map(len, [str(name), *(text for text in column[:200] if isinstance(text, str))]))
+                sheet.column_dimensions[openpyxl.utils.get_column_letter(number)].width = min(widest, 70) + 3
+            for row in chain([tuple(frame.columns)], frame.itertuples(index=False, name=None)):
+                sheet.append([cell(sheet, value) for value in row])
+            sheet.close()
+        book.save(content)
     return content.getvalue()

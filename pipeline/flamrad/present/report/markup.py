@@ -61,5 +61,6 @@ def inline_svg(figure: "Figure", name: str) -> Markup:
         flatten_ticks(figure)
     svg = figure_bytes(figure, "svg", salt=name).decode()
     svg = re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :])  # each figure has its "axes_1"
+    svg = re.sub(r"<metadata>.*?</metadata>", "", svg, flags=re.DOTALL)
     svg = re.sub(r"<(?:path|use) [^>]*>", lambda tag: re.sub(r"(?<=\.\d\d)\d{3,4}\b|\n", "", tag[0]), svg)
     return Markup(re.sub(r">\s+<", "><", svg))

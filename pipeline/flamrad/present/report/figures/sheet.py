@@ -16,6 +16,7 @@ from matplotlib.font_manager import fontManager
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from flamrad.formats.output_kinds import signature
 from flamrad.numerics.arrays import Array
 from flamrad.present.report.wording import power_of_ten, shortened
 
@@ -57,7 +58,7 @@ _STYLE: dict[Any, Any] = {
     "pdf.fonttype": 42,
 }
 _UNDATED: dict[str, dict[str, Any]] = {
-    "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
+    "svg": dict.fromkeys(("Date", "Format", "Type")),
     "pdf": {"CreationDate": None},
     "png": {},
 }
@@ -209,10 +210,10 @@ def new_sheet(
 
 def figure_bytes(figure: Figure, suffix: str, *, salt: str = "flamrad", dpi: int = 200) -> bytes:
     """The same bytes each time. `salt` keeps the ids of several SVGs in one page apart."""
-    content = io.BytesIO()
+    content, metadata = io.BytesIO(), _UNDATED[suffix] | {"Creator": signature("report")}
     with house_style(), warnings.catch_warnings():
         mpl.rcParams["svg.hashsalt"] = salt
         if suffix == "svg":  # the viewer's fonts draw the text
             warnings.filterwarnings("ignore", MISSING_GLYPH)
-        figure.savefig(content, format=suffix, dpi=dpi, metadata=_UNDATED[suffix])
+        figure.savefig(content, format=suffix, dpi=dpi, metadata=metadata)
     return content.getvalue()
