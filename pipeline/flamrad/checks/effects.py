@@ -247,7 +247,9 @@ EFFECTS: dict[str, Effect] = {
     **_each(
         "measurement", "name description position scans spectrum pyrometer intensity emissive_power", ALWAYS
     ),
-    **_each("measurement", "traverse temperature species gas_only particles backlit source", ALWAYS),
+    **_each(
+        "measurement", "traverse temperature composition species gas_only particles backlit source", ALWAYS
+    ),
     **_each("measurement", "setup thermocouple", ALWAYS),
     "measurement.exclude": Effect(
         lambda _, sight: sight.keys.particles and sight.keys.gas_only,

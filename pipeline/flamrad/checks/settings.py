@@ -135,14 +135,16 @@ def flow_pressure(ds: xr.Dataset, run: Run) -> Outcomes:
 def whole_analysis(ds: xr.Dataset, run: Run) -> Outcomes:
     """The gas analysis holds both water and CO2."""
     for sight in run.sights:
-        if not (sight.traverse and sight.has_species and sight.radiant):
+        if not (sight.has_species and sight.radiant):
             continue
-        profiles, modelled = sight.traverse.profiles, sight.keys.gas_only == MODEL
+        profiles = sight.traverse.profiles if sight.traverse else sight.typed_gas
+        modelled = sight.keys.gas_only == MODEL
         yield passed(sight.name)
         for gas, name in (("h2o", "water"), ("co2", "CO2")):
             if gas not in profiles and (modelled or not sight.luminous):
                 effect = (
                     "εg comes out too low, and εp and K too high" if modelled else "the prediction is too low"
                 )
-                text = f"It has no {name}, so {effect}. If there truly is none, add a column {gas} of zeros."
+                zero = f"a column {gas} of zeros" if sight.traverse else f"{gas} = 0 to its composition"
+                text = f"It has no {name}, so {effect}. If there truly is none, add {zero}."
                 yield failed(sight.name, Flag.INCOMPLETE_ANALYSIS, text)

@@ -38,8 +38,13 @@ class Sight:
         return bool(radiation_keys(self.keys))
 
     @property
+    def typed_gas(self) -> dict[str, float]:
+        """The mole fractions of a uniform flame. The dataset holds it as a traverse of one point."""
+        return self.keys.composition.fractions if self.keys.composition else {}
+
+    @property
     def has_species(self) -> bool:
-        return self.traverse is not None and self.traverse.has_species
+        return self.traverse.has_species if self.traverse else bool(self.typed_gas)
 
     @property
     def luminous(self) -> bool:

@@ -7,6 +7,7 @@ from flamrad.run.keys.fields import Value
 from flamrad.run.keys.pyrometer import band_fault
 from flamrad.run.keys.run_file import AMOUNTS, COLOUR, MODEL, Measurement, RunFile
 from flamrad.run.keys.thermocouple_needs import thermocouple_faults
+from flamrad.units.kinds import DENSITY
 
 Faults = Iterator[tuple[str, str]]  # key and message
 RADIATION = ("scans", "spectrum", "pyrometer", "intensity", "emissive_power")
@@ -107,8 +108,10 @@ def _particle_faults(run: RunFile, measurement: Measurement, columns: Collection
             "particles.temperature",
             f'"{COLOUR}" needs a spectrum or scans of this flame. Give a temperature, such as "2300 ± 50 K".',
         )
-    if particles.feed_rate and not (measurement.traverse or measurement.temperature):
-        yield "particles.feed_rate", "needs the flame's temperature. Add a traverse or temperature."
+    of_cold_gas = particles.feed_rate or (particles.loading and particles.loading.kind != DENSITY)
+    if of_cold_gas and not (measurement.traverse or measurement.temperature):
+        key = "feed_rate" if particles.feed_rate else "loading"
+        yield f"particles.{key}", "needs the flame's temperature. Add a traverse or temperature."
     if has_amount and not (particles.breadth or run.setup_of(measurement).path_length):
         yield "setup.path_length", "is missing, and v·S0 needs it. Add it, or give particles.breadth."
 
@@ -129,14 +132,26 @@ def missing_faults(run: RunFile, measurement: Measurement, columns: Collection[s
         yield from thermocouple_faults(run, measurement, columns)
     yield from _particle_faults(run, measurement, columns)
     if measurement.species and not measurement.traverse:
-        yield "species", "needs a traverse for its temperatures. Add one."
+        yield (
+            "species",
+            "needs a traverse for its temperatures. Add one, or type the means as "
+            'composition = { co2 = "9 %", h2o = "18 %" }.',
+        )
+    if measurement.composition and not measurement.temperature:
+        yield (
+            "composition",
+            "goes with a typed temperature. Beside a traverse, give the gases as its columns or as species.",
+        )
+    if measurement.composition and not setup.path_length:
+        yield "setup.path_length", "is missing, and a composition needs it. Add it."
     if measurement.gas_only == MODEL and not species:
         yield (
             "gas_only",
-            "the model needs co2 and h2o along the traverse. Add those columns, or a species file.",
+            "the model needs co2 and h2o. Add those columns to the traverse, or a species file, or a "
+            "composition beside a typed temperature.",
         )
     if measurement.scans or measurement.spectrum:
-        if setup.retrieve == "profile" and not species:
+        if setup.retrieve == "profile" and not (species and measurement.traverse):
             yield "setup.retrieve", 'a profile needs species along the traverse. Add them, or use "uniform".'
         if setup.retrieve == "uniform" and not setup.path_length:
             yield "setup.path_length", "is missing, and the retrieval needs it. Add it."

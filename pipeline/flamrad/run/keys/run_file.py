@@ -28,6 +28,7 @@ __all__ = [
     "COLOUR",
     "MODEL",
     "Coating",
+    "Composition",
     "Material",
     "Measurement",
     "Particles",
@@ -174,7 +175,7 @@ class Particles(Section):
     volume_fraction: f.Fraction | None = None
     """Volume of particles per volume of hot gas."""
     loading: f.Loading | None = None
-    """Mass of particles per volume of hot gas."""
+    """Mass of particles per volume of hot gas, or in g/Nm3 per volume of the wet gas at 0 °C and 1 atm."""
     feed_rate: f.MassFlow | None = None
     """Mass of particles fed per time."""
     gas_flow: f.VolumeFlow | None = None
@@ -199,6 +200,39 @@ class Particles(Section):
         own_amount = any(getattr(self, key) for key in AMOUNTS)
         inherited = defaults.model_fields_set - self.model_fields_set - set(AMOUNTS if own_amount else ())
         return self.model_copy(update={key: getattr(defaults, key) for key in inherited})
+
+
+class Composition(Section):
+    co2: f.Fraction | None = None
+    """Mole fraction of CO2 in the wet gas, such as 0.09 or "9 %"."""
+    h2o: f.Fraction | None = None
+    """Mole fraction of water."""
+    co: f.Fraction | None = None
+    """Mole fraction of CO."""
+    ch4: f.Fraction | None = None
+    """Mole fraction of methane."""
+    ch3oh: f.Fraction | None = None
+    """Mole fraction of methanol."""
+    o2: f.Fraction | None = None
+    """Mole fraction of oxygen. The rest is taken as nitrogen."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _in_any_case(cls, raw: Any) -> Any:
+        lowered = {str(gas).lower(): share for gas, share in raw.items()} if isinstance(raw, dict) else raw
+        return lowered if isinstance(raw, dict) and len(lowered) == len(raw) else raw
+
+    @model_validator(mode="after")
+    def _is_a_gas(self) -> Self:
+        if not self.fractions.keys() - {"o2"}:
+            raise ValueError('holds no gas that radiates. Write it like { co2 = "9 %", h2o = "18.5 %" }.')
+        if sum(self.fractions.values()) > 1.02:
+            raise ValueError("the mole fractions add up to more than 1. Check them and their units.")
+        return self
+
+    @property
+    def fractions(self) -> dict[str, float]:
+        return {gas: share.value for gas, share in self if share}
 
 
 def _listed(raw: Any) -> Any:
@@ -228,6 +262,8 @@ class Measurement(Section):
     """Thermocouple readings along the line of sight."""
     temperature: f.Temperature | None = None
     """The mean gas temperature, in place of a traverse."""
+    composition: Composition | None = None
+    """The mean composition of the wet gas, beside a typed temperature. The flame is taken as uniform."""
     species: AnyProfileFile | None = None
     """A gas analysis at its own positions along the traverse."""
     gas_only: f.Name | None = None
