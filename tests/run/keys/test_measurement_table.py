@@ -11,7 +11,7 @@ import flamrad
 from bench_rig import WAVELENGTH, planck, warnings_of
 from flamrad.errors import Problems
 from flamrad.formats.tables import split_header
-from flamrad.run.keys.data_files import DataFile
+from flamrad.run.keys.logbook_file import LogbookFile
 from flamrad.run.keys.measurement_table import PLACES, SCAN_COLUMNS, read_measurements
 from flamrad.run.keys.table_cells import with_unit
 from flamrad.units import kinds
@@ -85,7 +85,7 @@ def test_a_fault_is_named_by_its_line(rig, rows, row, column, cell, said):
 def blocks_of(folder, text, **keys):
     """The table's blocks, its faults and what it states to no effect."""
     (folder / "log.csv").write_text(text, "utf-8")
-    spec = DataFile.model_validate({"file": "log.csv", **keys}, context={"folder": folder})
+    spec = LogbookFile.model_validate({"file": "log.csv", **keys}, context={"folder": folder})
     problems, ignored = Problems(), Problems()
     blocks = [block for _, block in read_measurements(spec, folder, problems, ignored)]
     return blocks, *("\n".join(map(str, said.found)) for said in (problems, ignored))

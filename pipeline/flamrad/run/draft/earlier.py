@@ -8,7 +8,7 @@ from typing import Any
 
 from flamrad.errors import InputError, Problems
 from flamrad.formats.identity import relative_path
-from flamrad.run.keys.data_files import DataFile
+from flamrad.run.keys.logbook_file import LogbookFile
 from flamrad.run.keys.measurement_table import read_measurements
 from flamrad.run.keys.reading import read_calibration_file, read_run_file
 from flamrad.run.keys.toml_text import read_toml
@@ -52,7 +52,7 @@ def _moved(node: Any, old: Path, new: Path) -> Any:
     return node
 
 
-def table_blocks(spec: DataFile, folder: Path) -> list[Keys]:
+def table_blocks(spec: LogbookFile, folder: Path) -> list[Keys]:
     return [block for _, block in read_measurements(spec, folder, Problems(), Problems())]
 
 

@@ -10,7 +10,7 @@ from flamrad.run.draft.grouping import Group, folded, group, stem
 from flamrad.run.draft.items import Holds, Item
 from flamrad.run.draft.standards import find_darks, find_standards
 from flamrad.run.draft.survey import CALIBRATION, Survey
-from flamrad.run.keys.data_files import DataFile
+from flamrad.run.keys.logbook_file import LogbookFile
 from flamrad.run.keys.marks import PLACEHOLDER
 from flamrad.run.keys.toml_text import read_toml
 from flamrad.run.keys.validation import walk
@@ -80,7 +80,7 @@ def _take_logbook(plan: Plan) -> None:
     for book in books[1:]:
         found.leave_out(book, f"a second logbook. The run uses {plan.logbook}.")
     with suppress(InputError):  # `check` will name the fault
-        spec = DataFile.model_validate({"file": plan.logbook}, context={"folder": found.folder})
+        spec = LogbookFile.model_validate({"file": plan.logbook}, context={"folder": found.folder})
         plan.blocks = table_blocks(spec, found.folder)
 
 

@@ -12,6 +12,8 @@ class LogbookFile(DataFile):
     """The columns that are not read, such as ["Shift", "Weather"]."""
     where: dict[str, str] = Field(default_factory=dict)
     """Only the rows with these cells are read, such as { Date = "2024-03-31" }."""
+    skip: list[str] = Field(default_factory=list)
+    """The names of rows that are no measurements, such as ["warm-up"]."""
     cells: dict[str, dict[str, str | float]] = Field(default_factory=dict)
     """Cells to add or to put in the table's place, by row and column: { T3 = { exclude = "a leak" } }."""
 

@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from flamrad.errors import Problems
 from flamrad.formats.memory import MemoryFile
 from flamrad.run.keys.calibration import Calibration
-from flamrad.run.keys.data_files import DataFile
+from flamrad.run.keys.logbook_file import LogbookFile
 from flamrad.run.keys.measurement_table import read_measurements
 from flamrad.run.keys.overrides import apply_override
 from flamrad.run.keys.run_file import RunFile
@@ -58,7 +58,7 @@ def _add_table_rows(raw: dict[str, Any], places: Places, problems: Problems) -> 
     folder = places.path.parent
     before = len(problems.found)
     with problems.gather(), suppress(ValidationError):  # the whole file's validation reports that
-        spec = DataFile.model_validate(
+        spec = LogbookFile.model_validate(
             {"file": entry} if isinstance(entry, str) else entry, context={"folder": folder}
         )
         for line, block in read_measurements(spec, folder, problems, places.ignored):
