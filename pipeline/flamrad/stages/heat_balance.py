@@ -15,6 +15,7 @@ from flamrad.run.data.model import Run, Sight, composition_of
 from flamrad.run.data.traverses import Traverse
 from flamrad.run.keys.fields import Source, Value
 from flamrad.run.keys.run_file import Coating
+from flamrad.uncertainty.draws import Draws
 from flamrad.uncertainty.typical import TYPICAL
 from flamrad.units import kinds
 
@@ -26,6 +27,13 @@ Found = dict[str, Array]  # variables of one traverse, each with a leading axis 
 
 def traversed(run: Run) -> list[tuple[int, Sight, Traverse]]:
     return [(index, sight, sight.traverse) for index, sight in enumerate(run.sights) if sight.traverse]
+
+
+def typed_temperature(sight: Sight, draws: Draws) -> Array:
+    """It has an error of its own, so the offset's is added only where the run file states one."""
+    offset = sight.probe.offset
+    stated = sight.keys.temperature and offset.u and not offset.assumed
+    return draws.value(sight.keys.temperature) + (draws.value(offset) if stated else offset.value)
 
 
 @dataclass(frozen=True)
@@ -228,6 +236,9 @@ def _try_stated_values(work: Work) -> None:
 def correct_readings(work: Work, _: None) -> None:
     """Solve the junction's heat balance for the gas temperature."""
     methods = set()
+    for index, sight in enumerate(work.run.sights):
+        if sight.typed_gas:
+            work.put_at(index, gas_temperature=typed_temperature(sight, work.draws)[:, None])
     for index, sight, traverse in traversed(work.run):
         wire, keys = _Wire(work, index, sight, traverse), sight.probe
         if keys.corrected:

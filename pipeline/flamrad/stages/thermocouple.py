@@ -11,7 +11,7 @@ from flamrad.run.data.thermocouple_curve import reference_emf
 from flamrad.run.data.traverses import GASES, Traverse
 from flamrad.run.keys.fields import Source
 from flamrad.sightline.sampled import expected_length, mean_power, sampled_profile
-from flamrad.stages.heat_balance import correct_readings, traversed
+from flamrad.stages.heat_balance import correct_readings, traversed, typed_temperature
 from flamrad.uncertainty.draws import Draws
 
 # Traverses that are taken alike miss alike, so these errors do not average out over a run.
@@ -70,6 +70,11 @@ def _lay_out(work: Work) -> None:
             "segment_length": lengths,
         }
         work.put_at(index, **{name: along[None] for name, along in profiles.items() if along is not None})
+    for index, sight in enumerate(work.run.sights):
+        if sight.typed_gas and sight.setup.path_length:  # a uniform flame, as one point
+            point = {f"mole_fraction_{gas}": share for gas, share in sight.typed_gas.items()}
+            point |= {"point_depth": 0.0, "segment_length": sight.setup.path_length.value}
+            work.put_at(index, **{name: np.full((1, 1), number) for name, number in point.items()})
 
 
 @step(
@@ -81,13 +86,6 @@ def read_traverses(work: Work, _: None) -> None:
     """Turn each traverse's readings into junction temperatures, and lay its points along the path."""
     for index, sight, traverse in traversed(work.run):
         work.put_at(index, junction_temperature=_junction_temperature(work, sight, traverse))
-
-
-def _typed_temperature(sight: Sight, draws: Draws) -> Array:
-    """It has an error of its own, so the offset's is added only where the run file states one."""
-    offset = sight.probe.offset
-    stated = sight.keys.temperature and offset.u and not offset.assumed
-    return draws.value(sight.keys.temperature) + (draws.value(offset) if stated else offset.value)
 
 
 def _size_what_is_missed(work: Work) -> dict[int, Array]:
@@ -122,7 +120,12 @@ def average_temperature(work: Work, missed: dict[int, Array]) -> None:
     """Average the gas temperature along the line of sight, or take the one that is typed."""
     for index, sight in enumerate(work.run.sights):
         if sight.traverse is None:
-            work.put_at(index, mean_temperature=_typed_temperature(sight, work.draws))
+            kelvin = (
+                rows(work, "gas_temperature", index, 0)
+                if sight.typed_gas
+                else typed_temperature(sight, work.draws)
+            )
+            work.put_at(index, mean_temperature=kelvin)
             continue
         known = np.flatnonzero(sight.traverse.known)
         gas = rows(work, "gas_temperature", index, known)
