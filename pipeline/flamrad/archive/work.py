@@ -6,11 +6,14 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from flamrad.defaults import DRAWS, SEED
 from flamrad.errors import FlamradError
 from flamrad.software import software_versions
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _ONE_AT_A_TIME = threading.Lock()  # a dask worker may have threads, and netCDF and matplotlib allow none
 
@@ -50,18 +53,26 @@ Progress = Callable[[str, int, int], None]  # what is being done, how much is do
 
 
 def _produce(job: Job, progress: Progress | None) -> Product:
-    from flamrad.dataset.tables import totals_table
-    from flamrad.formats.csv_out import csv_bytes
-    from flamrad.formats.netcdf import netcdf_bytes
     from flamrad.pipeline import reduce_run
-    from flamrad.present.printout import results_text
-    from flamrad.present.report.entry import summary
     from flamrad.run.data.loading import read_run
 
     run = read_run(job.run_file, job.settings.overrides)
     if run.name != job.name:
         raise FlamradError(f"{job.run_file}: its name was changed during the reduction. Run again.")
     ds = reduce_run(run, job.settings.draws, job.settings.seed, progress=progress)
+    return product_of(job, ds, run.digests, progress)
+
+
+def product_of(
+    job: Job, ds: "xr.Dataset", inputs: dict[str, str], progress: Progress | None = None
+) -> Product:
+    """The files of a reduction that is done."""
+    from flamrad.dataset.tables import totals_table
+    from flamrad.formats.csv_out import csv_bytes
+    from flamrad.formats.netcdf import netcdf_bytes
+    from flamrad.present.printout import results_text
+    from flamrad.present.report.entry import summary
+
     # A folder's name may be in no encoding that netCDF can hold.
     ds.attrs["run_folder"] = os.fsencode(Path(job.origin).parent.as_posix()).decode(errors="replace")
     files = {".nc": netcdf_bytes(ds), ".csv": csv_bytes(totals_table(ds))}
@@ -71,7 +82,7 @@ def _produce(job: Job, progress: Progress | None) -> Product:
         if progress:
             progress("report", 0, 1)
         files[".html"] = render_page(ds).encode()
-    return Product(files, run.digests, results_text(ds), summary(ds))
+    return Product(files, inputs, results_text(ds), summary(ds))
 
 
 def work(job: Job, progress: Progress | None = None) -> Result:
