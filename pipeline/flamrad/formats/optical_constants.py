@@ -8,12 +8,12 @@ import numpy as np
 
 from flamrad.errors import InputError, Problems
 from flamrad.formats.tables import SPECTRUM_ROLES, Columns, Layout, Role, read_columns
-from flamrad.formats.tables.model import INFERRED, listed, shown
+from flamrad.formats.tables.table import INFERRED, listed, shown
 from flamrad.numerics.arrays import Array
 from flamrad.units.kinds import NUMBER, convert
 
 _AXES = tuple(role for role in SPECTRUM_ROLES if role.name in ("wavelength", "wavenumber"))
-_ROLES = (
+INDEX_ROLES = (
     *_AXES,
     Role("n", ("real", "real part", "refractive index"), (NUMBER,)),
     Role("k", ("kappa", "κ", "imaginary", "imaginary part", "absorption index"), (NUMBER,)),
@@ -25,7 +25,7 @@ def _values(table: Columns, path: Path) -> dict[str, Array]:
     """The columns in SI, by role: one axis, n and k."""
     problems, values = Problems(), {}
     axis = next((role for role in _AXES if role.name in table.series), _AXES[0])
-    for role in (axis, *_ROLES[-2:]):
+    for role in (axis, *INDEX_ROLES[-2:]):
         if (series := table.series.get(role.name)) is None:
             problems.add(
                 f'there is no column "{role.name}". Head the columns "wavelength (um)", "n" and "k", or '
@@ -51,7 +51,7 @@ def read_optical_constants(
     layout: Layout = INFERRED,
 ) -> tuple[Array, Array, Array]:
     """Rising wavelengths in m, with n > 0 and k ≥ 0 at each."""
-    table = read_columns(path, _ROLES, columns, units, layout)
+    table = read_columns(path, INDEX_ROLES, columns, units, layout)
     (axis, at), (_, n), (_, k) = _values(table, path).items()
     repeated = np.ones(at.size, bool)
     repeated[np.unique(at, return_index=True, equal_nan=False)[1]] = False

@@ -9,7 +9,7 @@ import numpy as np
 from flamrad.errors import InputError
 from flamrad.numerics.arrays import Array, Real
 from flamrad.units.definitions import registry
-from flamrad.units.spelling import parse_unit
+from flamrad.units.spelling import parse_unit, without_normal_mark
 
 Quantity: TypeAlias = Any  # a pint quantity; pint is imported only when one is needed
 
@@ -22,6 +22,7 @@ class Kind:
     unit: str
     example: str
     difference: bool = False  # 5 degC is then 5 K
+    normal: bool = False  # its volume is of gas at 0 °C and 1 atm, and is written as in "g/Nm3"
 
 
 NUMBER = Kind("a plain number", "", "%")
@@ -37,6 +38,7 @@ PRESSURE = Kind("a pressure", "Pa", "atm")
 VELOCITY = Kind("a velocity", "m/s", "m/s")
 VOLTAGE = Kind("a voltage", "V", "mV")
 DENSITY = Kind("a mass per volume", "kg/m^3", "kg/m^3")
+NORMAL_LOADING = Kind("a mass per normal volume", "kg/m^3", "g/Nm3", normal=True)
 MASS_FLOW = Kind("a mass per time", "kg/s", "g/s")
 VOLUME_FLOW = Kind("a volume per time", "m^3/s", "m^3/s")
 CONDUCTIVITY = Kind("a thermal conductivity", "W/m/K", "W/m/K")
@@ -71,7 +73,8 @@ def _factors(unit: Any, kind: Kind) -> tuple[float, float] | None:
 
 @lru_cache(maxsize=512)
 def _text_factors(unit: str, kind: Kind) -> tuple[float, float] | None:
-    return _factors(parse_unit(unit), kind)
+    plain = without_normal_mark(unit) if kind.normal else unit
+    return None if plain is None else _factors(parse_unit(plain), kind)
 
 
 @lru_cache(maxsize=512)
@@ -89,7 +92,7 @@ def measures(unit: str, kind: Kind) -> bool:
 
 def kind_of(unit: str, kinds: tuple[Kind, ...]) -> Kind:
     """The first of the kinds that the unit measures."""
-    for kind in kinds:
+    for kind in sorted(kinds, key=lambda kind: not kind.normal):  # the others refuse a normal volume
         if _text_factors(unit, kind) is not None:
             return kind
     fault = f'"{unit}" is the wrong unit' if unit.strip() else "the unit is missing"

@@ -18,6 +18,8 @@ _TOKEN = re.compile(
     r"\s*(?:(?P<symbol>[^\W\d]+|%|1(?![\d.]))|(?P<open>\()|(?P<close>\))|(?P<per>/)|[*·⋅×.])"
     r"(?:(?:\s*(?:\^|\*\*)\s*)?(?P<power>[-+]?\d)(?!\d)|\s*(?:\^|\*\*)\s*[({](?P<bracketed>[-+]?\d)[)}])?"
 )
+# Nm3, m3N, m³(n) and NL: a volume of gas at 0 °C and 1 atm.
+_NORMAL_VOLUME = re.compile(r"\bN ?(m\^?[3³]|m\^?-3|m⁻³|[lL]\b)|\b(m\^?[3³]) ?(?:_?[Nn]\b|\([Nn]\))")
 _UNITLESS = {"", "-", "1", "au", "a.u.", "a.u", "arb", "arb.", "arb. u.", "arb. units", "arbitrary", "none"}
 
 # Matched in any letter case: no laboratory means megavolts by MV, or Boltzmann's constant by k.
@@ -83,6 +85,12 @@ def decibels(text: str) -> tuple[str, int] | None:
     return _DECIBELS.get(re.sub(r"[\s()]", "", text).casefold().replace("μ", "u"))
 
 
+def without_normal_mark(text: str) -> str | None:
+    """ "g/m3" for "g/Nm3"; None for a unit with no normal volume in it."""
+    plain, count = _NORMAL_VOLUME.subn(lambda match: match[1] or match[2], text)
+    return plain if count else None
+
+
 def _symbol(symbol: str, text: str) -> Any:
     import pint
 
@@ -113,7 +121,7 @@ def parse_unit(text: str) -> Any:
     plain = re.sub(r"(?i)\b([kM]?)cps\b", r"\1count/s", plain)
     plain = re.sub(r"(?i)^(adc|a/d|raw|ccd)[ _](counts?|cts)\b", "count", plain)
     plain = re.sub(r"^\^(?=[CF]$)", "°", plain)  # Yokogawa's degree sign
-    if re.search(r"\bN(m\^?3|[lL]\b)", plain):
+    if without_normal_mark(plain):
         raise InputError(f'"{text}" is a normal volume. Write m^3 or L, and give its temperature beside it.')
     plain = _DEGREES.sub(lambda match: _SCALES[match[1][0].lower()], plain)
     plain = re.sub(r"(?i)\b(vol|mol)\.?[ -]?%|%[ -]?(vol|mol)\b", "%", plain)

@@ -1,7 +1,8 @@
 import pytest
 
 from flamrad.errors import InputError
-from flamrad.formats.tables import TRAVERSE_ROLES, model, read_table
+from flamrad.formats.tables import TRAVERSE_ROLES, read_table
+from flamrad.formats.tables.table import MAX_ROWS
 
 HEAD = "time (s),signal (mV)\n"
 ROWS = "0,1.5\n1,-2.5\n2,74\n"
@@ -202,7 +203,7 @@ def test_a_fault_far_into_a_long_table_is_found(read):
 @pytest.mark.parametrize(
     ("content", "limit"),
     [
-        ("\n" * (model.MAX_ROWS + 1), "5,000,000 rows"),
+        ("\n" * (MAX_ROWS + 1), "5,000,000 rows"),
         ("1," * 5001, "5,000 columns"),
         ("1" * 600_000, "characters"),
     ],

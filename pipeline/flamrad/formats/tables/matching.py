@@ -10,11 +10,11 @@ from types import MappingProxyType
 import numpy as np
 
 from flamrad.errors import InputError, Problems, suggest
-from flamrad.formats.tables.headers import is_unit, key, same_unit
-from flamrad.formats.tables.model import INFERRED, Column, Layout, Span, Table, shown
-from flamrad.formats.tables.reader import read_table
+from flamrad.formats.tables.cells.numbers import Numbers, column_numbers, is_empty, with_fractions
+from flamrad.formats.tables.column_names import is_unit, key, same_unit
+from flamrad.formats.tables.opening import read_table
 from flamrad.formats.tables.roles import ALTERNATIVES, Role
-from flamrad.formats.tables.values import Numbers, column_numbers, is_empty, with_fractions
+from flamrad.formats.tables.table import INFERRED, Column, Layout, Span, Table, shown
 from flamrad.numerics.arrays import Array
 from flamrad.units.kinds import measures
 from flamrad.units.spelling import decibels

@@ -8,14 +8,14 @@ from functools import partial
 from pathlib import Path
 
 from flamrad.errors import InputError
-from flamrad.formats.tables.cells import LONGEST, NUMBER, is_value, plain, respell
-from flamrad.formats.tables.decimals import decimal_mark
-from flamrad.formats.tables.grid import CELL_BREAK, NO_RESULT, Grid, is_reading
-from flamrad.formats.tables.headers import is_unit, is_units_row, key, unbracket
-from flamrad.formats.tables.heading import name_and_unit
-from flamrad.formats.tables.model import INFERRED, Layout, check_size, shown
-from flamrad.formats.tables.reader import read_grid
-from flamrad.formats.tables.values import UNCALCULATED
+from flamrad.formats.tables.cells.decimals import decimal_mark
+from flamrad.formats.tables.cells.notation import LONGEST, NUMBER, is_value, plain, respell
+from flamrad.formats.tables.cells.numbers import UNCALCULATED
+from flamrad.formats.tables.column_names import is_unit, is_units_row, key, unbracket
+from flamrad.formats.tables.delimited.heading import name_and_unit
+from flamrad.formats.tables.delimited.text_rows import CELL_BREAK, NO_RESULT, Grid, is_reading
+from flamrad.formats.tables.opening import read_grid
+from flamrad.formats.tables.table import INFERRED, Layout, check_size, shown
 
 _QUANTITY = re.compile(rf"({NUMBER}) *([^±]*?) *(?:(?:±|\+/-) *({NUMBER}) *(.*))?")
 

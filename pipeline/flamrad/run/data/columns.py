@@ -11,7 +11,7 @@ from flamrad.dataset.flags import Flag
 from flamrad.errors import InputError, located
 from flamrad.formats.identity import relative_path
 from flamrad.formats.tables import Columns, Role, column_numbers, read_columns
-from flamrad.formats.tables.headers import key
+from flamrad.formats.tables.column_names import key
 from flamrad.formats.tables.matching import hindrances
 from flamrad.numerics.arrays import Array
 from flamrad.run.keys.data_files import DataFile, DetectorFormat, ScanFile, TableFormat

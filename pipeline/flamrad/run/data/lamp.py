@@ -19,7 +19,7 @@ from flamrad.units import kinds
 LEAST_ROWS = 4
 ROUGHEST = 0.04  # a row against its neighbours; between the rows the error is under a quarter of that
 
-_ROLES = (
+RADIANCE_ROLES = (
     *(role for role in SPECTRUM_ROLES if role.name in ("wavelength", "wavenumber")),
     Role("radiance", ("spectral_radiance", "intensity", "spectral_intensity", "relative_radiance"), ()),
 )
@@ -71,7 +71,7 @@ def _doubts(sheet: Sheet, wavelength: Array, radiance: Array, lines: Array) -> l
 
 
 def read_radiance(spec: SpectralFile, folder: Path) -> RadianceTable:
-    sheet = read_sheet(spec, _ROLES, folder)
+    sheet = read_sheet(spec, RADIANCE_ROLES, folder)
     wavelength = wavelengths(sheet, spec.medium)
     radiance, relative = _radiance(sheet, wavelength)
     sheet.refuse(radiance <= 0, "a lamp's radiance must be above zero. Correct this row, or remove it.")

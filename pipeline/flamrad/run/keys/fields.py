@@ -104,7 +104,7 @@ TemperatureOffset = Annotated[Value, quantity(kinds.TEMPERATURE_DIFFERENCE), AS_
 Pressure = Annotated[Value, quantity(kinds.PRESSURE, positive=True), AS_WRITTEN]
 Speed = Annotated[Value, quantity(kinds.VELOCITY, positive=True), AS_WRITTEN]
 Density = Annotated[Value, quantity(kinds.DENSITY, positive=True), AS_WRITTEN]
-Loading = Annotated[Value, quantity(kinds.DENSITY, lowest=0), AS_WRITTEN]
+Loading = Annotated[Value, quantity(kinds.DENSITY, kinds.NORMAL_LOADING, lowest=0), AS_WRITTEN]
 MassFlow = Annotated[Value, quantity(kinds.MASS_FLOW, lowest=0), AS_WRITTEN]
 VolumeFlow = Annotated[Value, quantity(kinds.VOLUME_FLOW, positive=True), AS_WRITTEN]
 Angle = Annotated[Value, quantity(kinds.ANGLE, lowest=0, highest=1.57), AS_WRITTEN]

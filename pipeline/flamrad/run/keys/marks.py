@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from flamrad.errors import Problem
-from flamrad.formats.tables.model import listed
+from flamrad.formats.tables.table import listed
 
 PLACEHOLDER = "FILL IN"
 STILL_MARKED = f"is still marked {PLACEHOLDER}. Give its value, or delete it if it does not apply."

@@ -13,9 +13,9 @@ import numpy as np
 
 from flamrad.errors import InputError
 from flamrad.formats.tables.exposure import Exposure, is_duration
-from flamrad.formats.tables.images import image_table
+from flamrad.formats.tables.instruments.images import image_table
 from flamrad.formats.tables.instruments.xml_settings import leaves, parse_footer
-from flamrad.formats.tables.model import Label, Layout, Span, Table, damaged_as
+from flamrad.formats.tables.table import Label, Layout, Span, Table, damaged_as
 from flamrad.numerics.arrays import Array
 
 # The camera's fields by their place, of which older versions lack the last.

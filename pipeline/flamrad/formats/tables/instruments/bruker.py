@@ -8,7 +8,7 @@ from typing import Any
 
 from flamrad.errors import InputError, import_extra
 from flamrad.formats.tables.instruments.spectrum_table import ARBITRARY, spectrum_table
-from flamrad.formats.tables.model import (
+from flamrad.formats.tables.table import (
     Label,
     Layout,
     Settings,

@@ -10,7 +10,7 @@ import numpy as np
 
 from flamrad.errors import InputError, import_extra
 from flamrad.formats.tables.instruments.spectrum_table import spectrum_table
-from flamrad.formats.tables.model import (
+from flamrad.formats.tables.table import (
     Label,
     Layout,
     Settings,

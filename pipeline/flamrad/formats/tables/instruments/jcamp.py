@@ -13,10 +13,10 @@ from pathlib import Path
 import numpy as np
 
 from flamrad.errors import InputError
+from flamrad.formats.tables.column_names import is_unit, key, split_header
 from flamrad.formats.tables.exposure import Exposure, is_duration
-from flamrad.formats.tables.headers import is_unit, key, split_header
 from flamrad.formats.tables.instruments.spectrum_table import spectrum_table
-from flamrad.formats.tables.model import Label, Layout, Table, check_size, choose_sheet, shown
+from flamrad.formats.tables.table import Label, Layout, Table, check_size, choose_sheet, shown
 from flamrad.numerics.arrays import Array
 
 # In packed data, a letter stands for the sign and first digit of a value, a difference or a repeat count.

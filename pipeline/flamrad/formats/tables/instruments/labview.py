@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from flamrad.errors import InputError, import_extra
-from flamrad.formats.tables.cells import respell
-from flamrad.formats.tables.delimited import column_texts
-from flamrad.formats.tables.grid import Grid, text_grid
-from flamrad.formats.tables.headers import is_unit, split_header
-from flamrad.formats.tables.model import Column, Layout, Table, check_size, choose_sheet, damaged_as
-from flamrad.formats.tables.values import column_numbers
+from flamrad.formats.tables.cells.notation import respell
+from flamrad.formats.tables.cells.numbers import column_numbers
+from flamrad.formats.tables.column_names import is_unit, split_header
+from flamrad.formats.tables.delimited.assembly import column_texts
+from flamrad.formats.tables.delimited.text_rows import Grid, text_grid
+from flamrad.formats.tables.table import Column, Layout, Table, check_size, choose_sheet, damaged_as
 from flamrad.numerics.arrays import Array
 
 _SETTING = re.compile(r"[A-Za-z*]")

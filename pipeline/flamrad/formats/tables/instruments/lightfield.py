@@ -7,7 +7,7 @@ import numpy as np
 
 from flamrad.formats.tables.exposure import Exposure, is_duration
 from flamrad.formats.tables.instruments.xml_settings import leaves
-from flamrad.formats.tables.model import Settings
+from flamrad.formats.tables.table import Settings
 from flamrad.numerics.arrays import Array
 
 # Files and dates, readings of the camera's state, what follows from the exposure and the region,

@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from flamrad.formats.tables.instruments.spectrum_table import ARBITRARY, spectrum_table
-from flamrad.formats.tables.model import Label, Layout, Settings, Table, check_size, choose_sheet, damaged_as
+from flamrad.formats.tables.table import Label, Layout, Settings, Table, check_size, choose_sheet, damaged_as
 
 _COUNT, _DIRECTORY, _ENTRY_BYTES = 294, 304, 16
 _HEADER, _READINGS, _BENCH = 2, 3, 106  # kinds of entry in the directory

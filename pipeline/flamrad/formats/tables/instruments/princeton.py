@@ -11,11 +11,11 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from flamrad.errors import InputError
-from flamrad.formats.tables.images import image_table
+from flamrad.formats.tables.instruments.images import image_table
 from flamrad.formats.tables.instruments.lightfield import lightfield_state, lightfield_wavelengths
 from flamrad.formats.tables.instruments.winspec import HEADER_BYTES, field, winspec_state, winspec_wavelengths
 from flamrad.formats.tables.instruments.xml_settings import parse_footer
-from flamrad.formats.tables.model import Label, Layout, Span, Table, choose_sheet, damaged_as
+from flamrad.formats.tables.table import Label, Layout, Span, Table, choose_sheet, damaged_as
 from flamrad.numerics.arrays import Array
 
 _PIXEL_TYPES = {0: "<f4", 1: "<i4", 2: "<i2", 3: "<u2", 5: "<f8", 6: "u1", 8: "<u4"}

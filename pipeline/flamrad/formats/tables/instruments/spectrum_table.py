@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from flamrad.errors import InputError
-from flamrad.formats.tables.model import Column, Label, Layout, Table
+from flamrad.formats.tables.table import Column, Label, Layout, Table
 from flamrad.numerics.arrays import Array
 
 ARBITRARY = "-"  # the unit of a single beam, which `units` may replace without contradicting the file

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from flamrad.formats.tables.exposure import Exposure, is_duration
-from flamrad.formats.tables.model import Settings
+from flamrad.formats.tables.table import Settings
 from flamrad.numerics.arrays import Array
 
 HEADER_BYTES = 4100

@@ -11,8 +11,8 @@ from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from flamrad.formats.tables.grid import Grid
-from flamrad.formats.tables.model import Layout, check_size, damaged_as
+from flamrad.formats.tables.delimited.text_rows import Grid
+from flamrad.formats.tables.table import Layout, check_size, damaged_as
 from flamrad.formats.tables.workbooks.worksheet import (
     Worksheet,
     cell_text,

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from flamrad.errors import InputError
-from flamrad.formats.tables.grid import CELL_BREAK, NO_RESULT, Grid, is_reading
-from flamrad.formats.tables.model import MAX_PREAMBLE, Layout, check_size, choose_sheet
+from flamrad.formats.tables.delimited.text_rows import CELL_BREAK, NO_RESULT, Grid, is_reading
+from flamrad.formats.tables.table import MAX_PREAMBLE, Layout, check_size, choose_sheet
 from flamrad.formats.text import MAX_BYTES
 
 Place = tuple[int, int]  # row and column, from 0

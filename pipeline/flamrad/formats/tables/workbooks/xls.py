@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from flamrad.errors import import_extra
-from flamrad.formats.tables.grid import Grid
-from flamrad.formats.tables.model import Layout, damaged_as
+from flamrad.formats.tables.delimited.text_rows import Grid
+from flamrad.formats.tables.table import Layout, damaged_as
 from flamrad.formats.tables.workbooks.worksheet import (
     Place,
     Worksheet,

@@ -7,8 +7,8 @@ from datetime import date
 import numpy as np
 
 from flamrad.errors import InputError
-from flamrad.formats.tables.cells import CLOCK, LONGEST, is_gap
-from flamrad.formats.tables.model import shown
+from flamrad.formats.tables.cells.notation import CLOCK, LONGEST, is_gap
+from flamrad.formats.tables.table import shown
 from flamrad.numerics.arrays import Array
 
 _DAY = 86400.0

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
-from flamrad.formats.tables.bounds import COMMENT
-from flamrad.formats.tables.cells import is_gap, is_value
-from flamrad.formats.tables.grid import CELL_BREAK
-from flamrad.formats.tables.model import MAX_PREAMBLE, Layout, choose_sheet
+from flamrad.formats.tables.cells.notation import is_gap, is_value
+from flamrad.formats.tables.delimited.extent import COMMENT
+from flamrad.formats.tables.delimited.text_rows import CELL_BREAK
+from flamrad.formats.tables.table import MAX_PREAMBLE, Layout, choose_sheet
 
 _WORDED = re.compile(r'\n(?![ \t"\x1f,;|]*(?:[-+−]? *[.,]?\d|\n|\Z))(.*)')
 _LEAST_ROWS = 3

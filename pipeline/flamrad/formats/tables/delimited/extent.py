@@ -5,10 +5,10 @@ from collections import Counter
 from dataclasses import dataclass
 
 from flamrad.errors import InputError
-from flamrad.formats.tables.cells import is_gap, respell
-from flamrad.formats.tables.grid import Grid, is_reading
-from flamrad.formats.tables.headers import is_units_row, split_spaced_header
-from flamrad.formats.tables.model import MAX_PREAMBLE, listed
+from flamrad.formats.tables.cells.notation import is_gap, respell
+from flamrad.formats.tables.column_names import is_units_row, split_spaced_header
+from flamrad.formats.tables.delimited.text_rows import Grid, is_reading
+from flamrad.formats.tables.table import MAX_PREAMBLE, listed
 
 COMMENT = ("#", "//", "%", "!")
 _SUMMARY = re.compile(

@@ -9,11 +9,11 @@ from functools import partial
 import numpy as np
 
 from flamrad.errors import InputError
-from flamrad.formats.tables import cells as spelling
-from flamrad.formats.tables.clock import elapsed_seconds
-from flamrad.formats.tables.decimals import decimal_mark
-from flamrad.formats.tables.headers import is_unit, key, same_unit
-from flamrad.formats.tables.model import Column, Table, listed, shown
+from flamrad.formats.tables.cells import notation
+from flamrad.formats.tables.cells.clock import elapsed_seconds
+from flamrad.formats.tables.cells.decimals import decimal_mark
+from flamrad.formats.tables.column_names import is_unit, key, same_unit
+from flamrad.formats.tables.table import Column, Table, listed, shown
 from flamrad.numerics.arrays import Array
 
 UNCALCULATED = (
@@ -46,7 +46,7 @@ def _fault(table: Table, column: Column, row: int, message: str) -> InputError:
 def _other_cells(table: Table, column: Column) -> Iterator[str]:
     for other in table.columns:
         if other is not column and isinstance(other.content, str):
-            yield from map(str.strip, spelling.plain(other.content[:20_000]).split("\n")[:-1] or other.cells)
+            yield from map(str.strip, notation.plain(other.content[:20_000]).split("\n")[:-1] or other.cells)
 
 
 def _not_a_number(table: Table, column: Column, row: int, cell: str) -> InputError:
@@ -54,7 +54,7 @@ def _not_a_number(table: Table, column: Column, row: int, cell: str) -> InputErr
         advice = "The column names come again here, so a second table begins. Keep one table in each file."
     elif cell.startswith("="):
         return _fault(table, column, row, UNCALCULATED)
-    elif table.layout.decimal and spelling.is_value(cell):
+    elif table.layout.decimal and notation.is_value(cell):
         advice = f'It does not fit the decimal mark "{table.layout.decimal}". Correct it, or change decimal.'
     elif row == 0:
         advice = (
@@ -71,14 +71,14 @@ def _strip_units(table: Table, column: Column, cells: list[str], stated: str | N
     unit = column.unit if column.unit and is_unit(column.unit) else None
     bare = typed = None
     for row, cell in enumerate(cells):
-        parts = None if cell[-1:] in "0123456789" and " " not in cell else spelling.split_unit(cell)
+        parts = None if cell[-1:] in "0123456789" and " " not in cell else notation.split_unit(cell)
         if parts and is_unit(parts[1]):
             if unit and not same_unit(unit, parts[1]):
                 raise _fault(
                     table, column, row, f'{shown(cell)} is not in "{unit}". Use one unit in a column.'
                 )
             cells[row], unit, typed = parts[0], unit or parts[1], row
-        elif bare is None and spelling.is_value(cell):
+        elif bare is None and notation.is_value(cell):
             bare = row
     if typed is not None and bare is not None and not (unit == column.unit or stated):
         message = f'this number has no unit, but others are in "{unit}". Put the unit in the header.'
@@ -89,9 +89,9 @@ def _strip_units(table: Table, column: Column, cells: list[str], stated: str | N
 def _clock(table: Table, column: Column, cells: list[str], stated: str | None) -> Numbers:
     at = table.columns.index(column)
     before = table.columns[at - 1].cells if at and isinstance(table.columns[at - 1].content, str) else [""]
-    first = next(filter(None, map(spelling.CLOCK.fullmatch, cells)))
-    if not first["date"] and all(re.fullmatch(spelling.DATE, day) for day in set(before)):
-        cells = [c if spelling.is_gap(c) else f"{day} {c}" for day, c in zip(before, cells, strict=True)]
+    first = next(filter(None, map(notation.CLOCK.fullmatch, cells)))
+    if not first["date"] and all(re.fullmatch(notation.DATE, day) for day in set(before)):
+        cells = [c if notation.is_gap(c) else f"{day} {c}" for day, c in zip(before, cells, strict=True)]
     fault = partial(_fault, table, column)
     values, skip = elapsed_seconds(cells, stated or column.unit, table.layout.date_order, fault)
     if skip is None:
@@ -117,17 +117,17 @@ def _evident_mark(text: str, table: Table) -> str | None:
     if table.layout.decimal or not marks:
         return table.layout.decimal or "."
     head = text[:2000].split("\n")[:-1]
-    return marks[0] if any(list(spelling.certain_marks(c.strip())) == marks for c in head) else None
+    return marks[0] if any(list(notation.certain_marks(c.strip())) == marks for c in head) else None
 
 
 def _parse(table: Table, column: Column, content: str, stated: str | None) -> Numbers:
-    text = spelling.plain(content)
+    text = notation.plain(content)
     mark = _evident_mark(text, table)
     if mark and (values := _floats(text, mark)) is not None:
         return Numbers(values, column.unit)
     cells = [cell.strip() for cell in text.split("\n")]
-    first = next((cell for cell in cells if spelling.is_value(cell)), "")
-    if spelling.CLOCK.fullmatch(first):
+    first = next((cell for cell in cells if notation.is_value(cell)), "")
+    if notation.CLOCK.fullmatch(first):
         return _clock(table, column, cells, stated)
     unit = _strip_units(table, column, cells, stated)
     doubt = None
@@ -142,9 +142,9 @@ def _parse(table: Table, column: Column, content: str, stated: str | None) -> Nu
                 continue
             except ValueError:
                 pass
-        if number := spelling.respell(cell, mark):
+        if number := notation.respell(cell, mark):
             values[row] = float(number)
-        elif not spelling.is_gap(cell):
+        elif not notation.is_gap(cell):
             raise _not_a_number(table, column, row, cell)
     return Numbers(values, unit, (f"column {shown(column.header)}: {doubt}",) if doubt else ())
 

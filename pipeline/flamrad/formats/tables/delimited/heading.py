@@ -6,10 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import takewhile, zip_longest
 
 from flamrad.errors import InputError
-from flamrad.formats.tables import bounds
-from flamrad.formats.tables.cells import DATE
-from flamrad.formats.tables.grid import Grid, is_reading
-from flamrad.formats.tables.headers import (
+from flamrad.formats.tables.cells.notation import DATE
+from flamrad.formats.tables.column_names import (
     is_unit,
     is_units_row,
     key,
@@ -18,6 +16,8 @@ from flamrad.formats.tables.headers import (
     split_spaced_header,
     unbracket,
 )
+from flamrad.formats.tables.delimited import extent
+from flamrad.formats.tables.delimited.text_rows import Grid, is_reading
 from flamrad.formats.tables.roles import SCAN_ROLES, SPECTRUM_ROLES, TRANSMITTANCE_ROLES, TRAVERSE_ROLES
 
 _FAMILIAR = {
@@ -89,7 +89,7 @@ def _separated_otherwise(grid: Grid, index: int, names: list[str], row: list[str
 
 def _names(grid: Grid, index: int, row: list[str]) -> list[str]:
     """The line's cells as names for the cells of `row`."""
-    names = bounds.header_cells(grid, index, len(row))
+    names = extent.header_cells(grid, index, len(row))
     if other := _separated_otherwise(grid, index, names, row):
         return other
     if grid.separator == " " and len(names) == len(row) - 1 and re.fullmatch(DATE, row[0]):
@@ -137,13 +137,13 @@ def _heading_by_units(grid: Grid, rows: list[tuple[int, list[str]]]) -> Heading 
     return None
 
 
-def find_heading(grid: Grid, shape: bounds.Shape, start: int) -> Heading:
+def find_heading(grid: Grid, shape: extent.Shape, start: int) -> Heading:
     """The heading above position `start` of `grid.filled`; empty if there is none."""
     row = grid.row(grid.filled[start])
     above = [(index, _names(grid, index, row)) for index in grid.filled[max(0, start - _MOST_ROWS) : start]]
 
     def fits(cells: list[str]) -> bool:
-        return bounds.names_columns(cells, shape) and (grid.separator != " " or len(cells) <= len(row))
+        return extent.names_columns(cells, shape) and (grid.separator != " " or len(cells) <= len(row))
 
     def in_heading(line: tuple[int, list[str]]) -> bool:
         cells = line[1]
@@ -166,7 +166,7 @@ def find_heading(grid: Grid, shape: bounds.Shape, start: int) -> Heading:
             return _with_units(grid, index, names, under[0][1])
         if not (under and fits(under[-1][1]) and _familiar(under[-1][1])):
             return Heading(index, tuple(names))
-    while len(above) > 1 and not fits(above[-1][1]) and grid.lines[above[-1][0]].startswith(bounds.COMMENT):
+    while len(above) > 1 and not fits(above[-1][1]) and grid.lines[above[-1][0]].startswith(extent.COMMENT):
         above.pop()
     if not above:
         return Heading()
@@ -188,7 +188,7 @@ def find_heading(grid: Grid, shape: bounds.Shape, start: int) -> Heading:
     return Heading()
 
 
-def stated_heading(grid: Grid, line: int) -> tuple[bounds.Shape, int, Heading]:
+def stated_heading(grid: Grid, line: int) -> tuple[extent.Shape, int, Heading]:
     """The rows' shape, the position of the first in `grid.filled`, and the heading on `line`."""
     start = bisect_right(grid.filled, line - 1)
     if line - 1 not in grid.filled[start - 1 : start] or start == len(grid.filled):
@@ -196,7 +196,7 @@ def stated_heading(grid: Grid, line: int) -> tuple[bounds.Shape, int, Heading]:
             f"header_line = {line} is not a {grid.row_word} of names above rows of numbers. Correct it.",
             grid.path,
         )
-    shape = bounds.find_shape(grid, line - 1)
+    shape = extent.find_shape(grid, line - 1)
     nearest = [grid.row(index) for index in grid.filled[start : start + _MOST_ROWS]]
     row = next(filter(shape.fits, nearest[1:]), nearest[-1])
     names, below = _names(grid, line - 1, row), _names(grid, grid.filled[start], row)
@@ -217,7 +217,7 @@ def stated_heading(grid: Grid, line: int) -> tuple[bounds.Shape, int, Heading]:
     return shape, start, Heading(line - 1, tuple(names))
 
 
-def start_below_settings(grid: Grid, shape: bounds.Shape, start: int) -> int:
+def start_below_settings(grid: Grid, shape: extent.Shape, start: int) -> int:
     """Pass over a line or two of numeric settings, such as a date and time, above familiar names."""
     own = find_heading(grid, shape, start) if start else Heading()
     if _familiar(list(own.names)) > 1:
@@ -232,5 +232,5 @@ def start_below_settings(grid: Grid, shape: bounds.Shape, start: int) -> int:
             not any(map(is_reading, cells))
             and _familiar(_names(grid, grid.filled[at], [""] * shape.width)) > 1
         ):
-            return bounds.find_start(grid, shape, labelled_rows=True, after=at)
+            return extent.find_start(grid, shape, labelled_rows=True, after=at)
     return start

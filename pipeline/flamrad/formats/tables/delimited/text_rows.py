@@ -8,9 +8,9 @@ from functools import cached_property
 from pathlib import Path
 
 from flamrad.errors import InputError
-from flamrad.formats.tables.cells import NUMBER, is_gap, is_value, plain, split_unit
-from flamrad.formats.tables.headers import is_unit
-from flamrad.formats.tables.model import MAX_COLUMNS, Layout, check_size, shown
+from flamrad.formats.tables.cells.notation import NUMBER, is_gap, is_value, plain, split_unit
+from flamrad.formats.tables.column_names import is_unit
+from flamrad.formats.tables.table import MAX_COLUMNS, Layout, check_size, shown
 
 CELL_BREAK = "\x1f"  # joins the cells of a workbook's row
 NO_RESULT = "=…"  # stands for a formula that was never calculated

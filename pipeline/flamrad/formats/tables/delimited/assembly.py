@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from flamrad.errors import InputError
-from flamrad.formats.tables import bounds
-from flamrad.formats.tables.cells import is_gap, is_value
-from flamrad.formats.tables.grid import Grid
-from flamrad.formats.tables.heading import (
+from flamrad.formats.tables.cells.notation import is_gap, is_value
+from flamrad.formats.tables.delimited import extent
+from flamrad.formats.tables.delimited.heading import (
     Heading,
     find_heading,
     name_and_unit,
     start_below_settings,
     stated_heading,
 )
-from flamrad.formats.tables.model import Column, Layout, Table, check_size, listed
+from flamrad.formats.tables.delimited.text_rows import Grid
+from flamrad.formats.tables.table import Column, Layout, Table, check_size, listed
 
 STARTS_OVER = "the first column starts over"
 _CHUNK_CELLS = 50_000
@@ -75,7 +75,7 @@ def column_texts(grid: Grid, rows: list[int], least: int, width: int) -> list[st
 
 
 def _without_comments(grid: Grid, rows: list[int]) -> tuple[list[int], list[str]]:
-    marked = [index for index in rows if grid.lines[index].startswith(bounds.COMMENT)]
+    marked = [index for index in rows if grid.lines[index].startswith(extent.COMMENT)]
     comments = {i for i in marked if not is_gap(lead := grid.row(i)[0]) or set(lead) == {"#"}}
     if not comments:
         return rows, []
@@ -85,7 +85,7 @@ def _without_comments(grid: Grid, rows: list[int]) -> tuple[list[int], list[str]
     ]
 
 
-def _restarts(grid: Grid, rows: list[int], shape: bounds.Shape) -> list[str]:
+def _restarts(grid: Grid, rows: list[int], shape: extent.Shape) -> list[str]:
     """A note if, after an empty line, the first column starts over: the sign of a second table."""
     breaks = np.flatnonzero(np.diff(rows) > 1) + 1
     if 2 * len(breaks) < len(rows):  # not a double-spaced file
@@ -119,7 +119,7 @@ def _check_unnamed(grid: Grid, rows: list[int], texts: list[str]) -> list[str]:
     return []
 
 
-def _widths(grid: Grid, rows: list[int], shape: bounds.Shape, heading: Heading) -> tuple[int, int]:
+def _widths(grid: Grid, rows: list[int], shape: extent.Shape, heading: Heading) -> tuple[int, int]:
     """How many cells a row must have, and how many it may."""
     firsts = [grid.row(index) for index in rows[:9]]
     titles = heading.names or (firsts[0] if grid.separator != " " else ())
@@ -132,7 +132,7 @@ def _widths(grid: Grid, rows: list[int], shape: bounds.Shape, heading: Heading) 
     return max(shape.width, usual), most
 
 
-def _narrower_table(grid: Grid, end: int, shape: bounds.Shape) -> tuple[tuple[str, ...], tuple[str, ...]]:
+def _narrower_table(grid: Grid, end: int, shape: extent.Shape) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The doubts and the remarks on a table with fewer columns, from position `end` of `grid.filled` on."""
     footer = grid.filled[end : end + 200]
     rows = [[cell for cell in grid.row(index) if cell] for index in footer]
@@ -151,8 +151,8 @@ def grid_table(grid: Grid, layout: Layout) -> Table:
     if layout.header_line:
         shape, start, heading = stated_heading(grid, layout.header_line)
     else:
-        shape = bounds.find_shape(grid, -1)
-        start = bounds.find_start(grid, shape, labelled_rows=layout.header_line is None)
+        shape = extent.find_shape(grid, -1)
+        start = extent.find_start(grid, shape, labelled_rows=layout.header_line is None)
         heading = Heading()
         if layout.header_line is None:
             settings, start = start, start_below_settings(grid, shape, start)
@@ -162,7 +162,7 @@ def grid_table(grid: Grid, layout: Layout) -> Table:
                     f"the numbers above the column names on {grid.row_word} {heading.index + 1} were left "
                     f"out. Add header_line = {heading.index + 1} to the file's entry to confirm it."
                 )
-    end, left_out = bounds.find_end(grid, shape, start)
+    end, left_out = extent.find_end(grid, shape, start)
     rows, skipped = _without_comments(grid, grid.filled[start:end])
     if not rows:
         raise InputError("every row of numbers is marked as a comment. Remove the marks.", grid.path)

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 
 from flamrad.errors import InputError
-from flamrad.formats.tables.cells import certain_marks, respell
-from flamrad.formats.tables.model import Layout, shown
+from flamrad.formats.tables.cells.notation import certain_marks, respell
+from flamrad.formats.tables.table import Layout, shown
 
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _WORDS = {".": "point", ",": "comma"}
