@@ -88,7 +88,7 @@ def test_a_table_with_no_unit_gives_a_shape_and_nothing_absolute(rig):
         ({"rows": ROWS + 20}, "Check the unit of wavelength"),
         ({"rows": np.append(ROWS, 3)}, "line 17.*twice"),
         ({"radiance": tungsten(ROWS) * (ROWS != 2)}, "line 4.*above zero"),
-        ({"unit": "__W/m2/nm"}, "not a unit of spectral radiance.*irradiance"),
+        ({"unit": "__mV"}, "not a unit of spectral radiance or irradiance"),
         ({"unit": "", "top": 'reference_temperature = "295 K"'}, "remove reference_temperature"),
         (
             {"unit": "", "keys": '[[blackbody]]\nscan = "blackbody.csv"\ntemperature = "1300 K"'},

@@ -9,7 +9,7 @@ import numpy as np
 from flamrad.errors import InputError
 from flamrad.numerics.arrays import Array, Real
 from flamrad.units.definitions import registry
-from flamrad.units.spelling import parse_unit, without_normal_mark
+from flamrad.units.spelling import parse_unit, power_of_ten, without_normal_mark
 
 Quantity: TypeAlias = Any  # a pint quantity; pint is imported only when one is needed
 
@@ -23,22 +23,23 @@ class Kind:
     example: str
     difference: bool = False  # 5 degC is then 5 K
     normal: bool = False  # its volume is of gas at 0 °C and 1 atm, and is written as in "g/Nm3"
+    largest: float = 1e30  # in SI; far beyond any rig, and far from where arithmetic overflows
 
 
 NUMBER = Kind("a plain number", "", "%")
-LENGTH = Kind("a length", "m", "cm")
-WAVELENGTH = Kind("a wavelength", "m", "um")
+LENGTH = Kind("a length", "m", "cm", largest=1e6)
+WAVELENGTH = Kind("a wavelength", "m", "um", largest=1e6)
 WAVENUMBER = Kind("a wavenumber", "1/m", "cm-1")
 PER_LENGTH = Kind("a reciprocal length", "1/m", "1/m")
-TIME = Kind("a time", "s", "min")
+TIME = Kind("a time", "s", "min", largest=1e15)
 RATE = Kind("a rate", "1/s", "/ min")
-TEMPERATURE = Kind("a temperature", "K", "degC")
-TEMPERATURE_DIFFERENCE = Kind("a temperature difference", "K", "K", difference=True)
-PRESSURE = Kind("a pressure", "Pa", "atm")
-VELOCITY = Kind("a velocity", "m/s", "m/s")
+TEMPERATURE = Kind("a temperature", "K", "degC", largest=1e6)
+TEMPERATURE_DIFFERENCE = Kind("a temperature difference", "K", "K", difference=True, largest=1e6)
+PRESSURE = Kind("a pressure", "Pa", "atm", largest=1e10)
+VELOCITY = Kind("a velocity", "m/s", "m/s", largest=1e6)
 VOLTAGE = Kind("a voltage", "V", "mV")
-DENSITY = Kind("a mass per volume", "kg/m^3", "kg/m^3")
-NORMAL_LOADING = Kind("a mass per normal volume", "kg/m^3", "g/Nm3", normal=True)
+DENSITY = Kind("a mass per volume", "kg/m^3", "kg/m^3", largest=1e6)
+NORMAL_LOADING = Kind("a mass per normal volume", "kg/m^3", "g/Nm3", normal=True, largest=1e6)
 MASS_FLOW = Kind("a mass per time", "kg/s", "g/s")
 VOLUME_FLOW = Kind("a volume per time", "m^3/s", "m^3/s")
 CONDUCTIVITY = Kind("a thermal conductivity", "W/m/K", "W/m/K")
@@ -74,7 +75,13 @@ def _factors(unit: Any, kind: Kind) -> tuple[float, float] | None:
 @lru_cache(maxsize=512)
 def _text_factors(unit: str, kind: Kind) -> tuple[float, float] | None:
     plain = without_normal_mark(unit) if kind.normal else unit
-    return None if plain is None else _factors(parse_unit(plain), kind)
+    if plain is None:
+        return None
+    multiple, plain = power_of_ten(plain)
+    factors = _factors(parse_unit(plain), kind)
+    if factors is None and kind == COUNT_RATE:  # counters show Hz
+        factors = _factors(parse_unit(plain), RATE)
+    return factors and (factors[0] * multiple, factors[1])
 
 
 @lru_cache(maxsize=512)
@@ -107,9 +114,21 @@ def si_factors(unit: str, kind: Kind) -> tuple[float, float]:
     return factors
 
 
+def over_limit(kind: Kind) -> str:
+    """What is said of a value beyond `kind.largest`."""
+    return f"is over the limit of {f'{kind.largest:g} {kind.unit}'.strip()}. Check its exponent and its unit."
+
+
+def beyond_limit(values: Real, unit: str, kind: Kind) -> Array:
+    """Which of the numbers, in this unit, are too large to be real."""
+    return np.asarray(np.isfinite(values) & (np.abs(values) > kind.largest / si_factors(unit, kind)[0]))
+
+
 def convert(values: Real, unit: str, kind: Kind) -> Array:
     """Numbers in a unit written as text, in SI."""
     scale, offset = si_factors(unit, kind)
+    if (absurd := np.extract(beyond_limit(values, unit, kind), values)).size:
+        raise InputError(f"{f'{absurd[0]:g} {unit}'.strip()} {over_limit(kind)}")
     return np.asarray(np.multiply(values, scale) + offset)
 
 

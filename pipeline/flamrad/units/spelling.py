@@ -6,6 +6,7 @@ so the text is split into symbols and powers here and pint sees one symbol at a 
 
 import re
 import unicodedata
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -20,7 +21,30 @@ _TOKEN = re.compile(
 )
 # Nm3, m3N, m³(n) and NL: a volume of gas at 0 °C and 1 atm.
 _NORMAL_VOLUME = re.compile(r"\bN ?(m\^?[3³]|m\^?-3|m⁻³|[lL]\b)|\b(m\^?[3³]) ?(?:_?[Nn]\b|\([Nn]\))")
-_UNITLESS = {"", "-", "1", "au", "a.u.", "a.u", "arb", "arb.", "arb. u.", "arb. units", "arbitrary", "none"}
+_ARBITRARY = r"(?:a\. ?u\.?|au|(?:arb(?:itrary)?|rel(?:ative)?|norm(?:ali[sz]ed)?)\.? ?(?:u(?:nits?)?\.?)?)"
+_UNITLESS = re.compile(rf"(?i)|-|1|none|{_ARBITRARY}")
+_POWER_OF_TEN = re.compile(
+    r"\s*[x×*]?\s*(?:10\s*(?:\^|\*\*|(?=[-+]))|1?[eE](?=[-+]?\d))[({]?([-+]?\d\d?)[)}]?[ *·]+"
+)
+# Spellings of certificates and loggers, each with what it is written as before the symbols are read.
+_RESPELLINGS: tuple[tuple[str, str | Callable[[re.Match[str]], str]], ...] = (
+    (rf"(?i)^{_ARBITRARY}(?=\s*(/|per ))", "1"),
+    (r"(?i)\b([kM]?)(?:cps|c/s(?:ec)?)\b", r"\1count/s"),
+    (r"(?i)^(adc|a/d|raw|ccd)[ _](counts?|cts)\b", "count"),
+    (r"(?i)^e-?(?=/)", "count"),  # photoelectrons
+    (r"(?i)\b(vol|mol)\.?[ -]?%|%[ -]?(vol|mol)\b", "%"),
+    (r"(?i)\bper\b", "/"),
+    (r"(?i)\b(?:sq\.? ?|square )((?:[cm]|centi|milli)?m(?:et(?:er|re)s?)?)\b", r"\1^2"),
+    (
+        r"(?i)\b(m|u|micro|milli)[- ]?(watts?)\b",
+        lambda match: "mW" if match[1].lower() in ("m", "milli") else "uW",
+    ),
+    (r"(?i)\b(u|micro)?flicks?\b", lambda match: f"{'u' if match[1] else ''}W/cm^2/sr/um"),
+    (r"(?<=mol) (photons?|quanta)\b", ""),
+    (r"\b([munk]?W)(c?m)(?=\^?-2)", r"\1 \2"),
+    (r"(?i)(?<![a-z])(sr)([nu]m|cm)\b|(?<![a-z])([nu]m)(sr)\b", r"\1\3 \2\4"),
+    (r"(?<=[\w)])-(?=[^\W\d])", " "),  # a product, as in W/cm2-sr-nm
+)
 
 # Matched in any letter case: no laboratory means megavolts by MV, or Boltzmann's constant by k.
 _ANY_CASE = {
@@ -46,7 +70,8 @@ _ANY_CASE = {
     "cnt": "count",
     "adu": "count",
     "dn": "count",
-    "photons": "count",
+    **dict.fromkeys(("photon", "photons", "phot", "ph", "quanta", "electrons"), "count"),
+    "kcts": "kilocount",
     "div": "count",
     "division": "count",
     "divisions": "count",
@@ -57,7 +82,9 @@ _ANY_CASE = {
     "hr": "h",
     "in": "inch",
     "l": "liter",
-    "ster": "sr",
+    **dict.fromkeys(("ster", "str", "sterad"), "sr"),
+    "hz": "hertz",
+    "khz": "kilohertz",
     "å": "angstrom",
     # Heat engineering uses the International Table calorie and Btu; pint's defaults differ slightly.
     "cal": "cal_it",
@@ -107,25 +134,52 @@ def _symbol(symbol: str, text: str) -> Any:
     raise InputError(f'"{text}" is not a known unit. Write it like "mV", "degC", "cm-1" or "W/m^2/sr/um".')
 
 
+def _plain(text: str) -> str:
+    text = re.sub("(?<=10)(?=[⁻⁰¹²³⁴-⁹])", "^", text.replace("º", "°").replace("˚", "°"))
+    plain = unicodedata.normalize("NFKC", text).strip()
+    return re.sub("[−–‐]", "-", plain).replace("μ", "u").replace("Μ", "u")
+
+
+def is_arbitrary(text: str) -> bool:
+    """Whether the text says that the numbers have a scale of their own."""
+    return _UNITLESS.fullmatch(text.strip()) is not None or text.strip() == "%"
+
+
+def power_of_ten(text: str) -> tuple[float, str]:
+    """The factor and the unit of "10^-3 W/m2"."""
+    plain = _plain(text[:200])
+    match = _POWER_OF_TEN.match(plain)
+    return (10.0 ** int(match[1]), plain[match.end() :]) if match else (1.0, text)
+
+
+def has_fine_length(text: str) -> bool:
+    """Whether the unit is per nanometre, micrometre or ångström, as one per unit wavelength is."""
+    powers = registry().Quantity(1, parse_unit(power_of_ten(text)[1])).unit_items()
+    return any(
+        name in ("nanometer", "micrometer", "micron", "angstrom") and power < 0 for name, power in powers
+    )
+
+
 @lru_cache(maxsize=512)
 def parse_unit(text: str) -> Any:
     """The pint unit. Everything after a slash is a divisor: `W/m2 sr` is W/(m²·sr)."""
-    plain = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).strip()
-    plain = re.sub("[−–‐]", "-", plain).replace("μ", "u").replace("Μ", "u")
-    if plain.lower() in _UNITLESS:
+    plain = _plain(text[:200])
+    if _UNITLESS.fullmatch(plain):
         return registry().Unit("")
     if re.match(r"(?i)db|decibel", plain):  # pint would scale it as if it were linear
         raise InputError(
             f'"{text}" is logarithmic, which only a column of readings may be. Give a linear value.'
         )
-    plain = re.sub(r"(?i)\b([kM]?)cps\b", r"\1count/s", plain)
-    plain = re.sub(r"(?i)^(adc|a/d|raw|ccd)[ _](counts?|cts)\b", "count", plain)
-    plain = re.sub(r"^\^(?=[CF]$)", "°", plain)  # Yokogawa's degree sign
     if without_normal_mark(plain):
         raise InputError(f'"{text}" is a normal volume. Write m^3 or L, and give its temperature beside it.')
+    if re.match(r"MW\b.*(CM|NM|UM|SR)", plain):
+        raise InputError(
+            f'in capitals, "{text}" could be milliwatts or megawatts. Write mW or MW, and "cm" or "m".'
+        )
+    plain = re.sub(r"^\^(?=[CF]$)", "°", plain)  # Yokogawa's degree sign
     plain = _DEGREES.sub(lambda match: _SCALES[match[1][0].lower()], plain)
-    plain = re.sub(r"(?i)\b(vol|mol)\.?[ -]?%|%[ -]?(vol|mol)\b", "%", plain)
-    plain = re.sub(r"(?i)\bper\b", "/", plain)
+    for pattern, replacement in _RESPELLINGS:
+        plain = re.sub(pattern, replacement, plain)
 
     unreadable = InputError(f'cannot read the unit "{text[:60]}". Write it like "m/s" or "W/m^2/sr/um".')
     if len(plain) > 80:

@@ -5,8 +5,9 @@ import re
 from dataclasses import dataclass
 
 from flamrad.errors import InputError
-from flamrad.units.kinds import Kind, si_factors
+from flamrad.units.kinds import Kind, over_limit, si_factors
 
+_SMALLEST = 1e-30  # in SI, of a value that is not 0; dividing by less may overflow
 _NUMBER = re.compile(r"\s*([-+]?\s*(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?)(.*)", re.DOTALL | re.ASCII)
 _PLUS_MINUS = re.compile(r"±|\+/-|\+-")
 _BRACKETED = re.compile(r"\s*\(([^()]*(?:±|\+/?-)[^()]*)\)(.*)")
@@ -56,12 +57,20 @@ def split_value(text: str) -> Written:
 def to_value(written: Written, kind: Kind) -> tuple[float, float | None]:
     """The value and its standard uncertainty (None if unstated), in SI."""
     scale, offset = si_factors(written.unit, kind)
-    value = written.number * scale + offset
-    if written.u is None:
-        return value, None
-    if written.u_unit is None:  # a share of the number as written, so 1 % of 1000 degC is 10 K
-        return value, abs(written.number * scale) * written.u
-    return value, written.u * si_factors(written.u_unit, kind)[0]
+    value, u = written.number * scale + offset, written.u
+    if u is not None:
+        # A relative one is a share of the number as written, so 1 % of 1000 degC is 10 K.
+        u *= abs(written.number * scale) if written.u_unit is None else si_factors(written.u_unit, kind)[0]
+    shown = f"{written.number:g} {written.unit}".strip()
+    if abs(value) > kind.largest:
+        raise InputError(f"{shown} {over_limit(kind)}")
+    if u is not None and u > kind.largest:
+        raise InputError(f"the uncertainty of {shown} {over_limit(kind)}")
+    if 0 < abs(value) < _SMALLEST:
+        raise InputError(
+            f"{shown} is under the limit of {_SMALLEST:g} in SI. Check its exponent, or write 0."
+        )
+    return value, u
 
 
 def parse_value(text: str, kind: Kind) -> tuple[float, float | None]:

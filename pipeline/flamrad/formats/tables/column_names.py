@@ -3,22 +3,21 @@
 import math
 import re
 import unicodedata
+from dataclasses import replace
 from functools import lru_cache
 
 from flamrad.errors import InputError
 from flamrad.units import kinds
 from flamrad.units.kinds import Kind, measures, si_factors
-from flamrad.units.spelling import decibels, parse_unit
+from flamrad.units.spectral import spectral_unit
+from flamrad.units.spelling import decibels, parse_unit, power_of_ten
 
-_KINDS = (
-    *(kind for kind in vars(kinds).values() if isinstance(kind, Kind)),
-    Kind("a spectral flux", "W/m^2/m", "W/m^2/um"),
-    Kind("a spectral flux", "W/m^2/m-1", "W/m^2/cm-1"),
-)
+_KINDS = tuple(kind for kind in vars(kinds).values() if isinstance(kind, Kind))
 _BRACKETS = str.maketrans("（）［］【】Μ", "()[][]µ")  # and the capital mu of a header in upper case
 _CLOCK_FORMAT = re.compile(r"(h+:m+|m+:s+)(:s+)?([.,][0sf]+)?", re.IGNORECASE)
 # pint knows these as units (a year, a day, a printer's point), but in a header they are names.
 _NAMES = {"a", "d", "u", "r", "point", "points", "pixel", "pixels", "cycle", "link", "pi", "at", "as", "am"}
+_NAMES |= {"ph", "str", "rel", "relative", "norm", "normalized", "normalised", "electrons"}
 
 
 def key(name: str) -> str:
@@ -33,16 +32,18 @@ def _kind(unit: str) -> Kind | None:
 @lru_cache(maxsize=4096)
 def is_unit(text: str) -> bool:
     """Whether this is a unit that a laboratory would write, and not a word that pint happens to parse."""
-    if not text or len(text) > 40 or text.casefold() in _NAMES:
+    if not text or len(text) > 80 or text.casefold() in _NAMES:
         return False
     if decibels(text):
         return True
     try:
-        parse_unit(text)
+        parse_unit(power_of_ten(text)[1])
     except InputError:
         return False
     kind = _kind(text)
-    return kind is not None and 1e-13 < si_factors(text, kind)[0] < 1e13  # "rms" is not rontometres
+    if kind is None:
+        return spectral_unit(text) is not None
+    return "/" in text or 1e-13 < si_factors(text, kind)[0] < 1e13  # "rms" is not rontometres
 
 
 def same_unit(first: str, second: str) -> bool:
@@ -50,6 +51,8 @@ def same_unit(first: str, second: str) -> bool:
         return True
     if decibels(first) or decibels(second):
         return decibels(first) == decibels(second)
+    if (light := spectral_unit(first)) and (other := spectral_unit(second)):
+        return math.isclose(light.scale, other.scale) and replace(light, scale=other.scale) == other
     kind = _kind(first)
     if kind is None or not measures(second, kind):
         return False

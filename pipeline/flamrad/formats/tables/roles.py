@@ -28,13 +28,28 @@ SCAN_ROLES = (
     _WAVELENGTH,
     _WAVENUMBER,
     Role("distance", ("chart distance",), (kinds.LENGTH,)),
-    Role("signal", ("detector", "detector signal", "voltage", "counts", "intensity", "single beam"), ()),
+    Role(
+        "signal",
+        ("detector", "detector signal", "voltage", "counts", "count rate", "cps", "intensity", "single beam"),
+        (),
+    ),
     Role("deflection", ("pen deflection", "pen"), ()),
 )
 SPECTRUM_ROLES = (
     _WAVELENGTH,
     _WAVENUMBER,
-    Role("intensity", ("spectral_intensity", "radiance", "spectral_radiance", "signal"), ()),
+    Role(
+        "intensity",
+        (
+            "spectral_intensity",
+            "radiance",
+            "spectral_radiance",
+            "irradiance",
+            "spectral_irradiance",
+            "signal",
+        ),
+        (),
+    ),
 )
 TRANSMITTANCE_ROLES = (
     _WAVELENGTH,

@@ -16,7 +16,8 @@ from flamrad.formats.tables.matching import hindrances
 from flamrad.numerics.arrays import Array
 from flamrad.run.keys.data_files import DataFile, DetectorFormat, ScanFile, TableFormat
 from flamrad.run.keys.measurement_table import layout_of
-from flamrad.units.kinds import NUMBER, Kind, convert, kind_of
+from flamrad.units.kinds import NUMBER, Kind, beyond_limit, convert, kind_of, over_limit
+from flamrad.units.spectral import SpectralUnit, unit_of_spectrum
 from flamrad.units.spelling import decibels
 
 Note = tuple[Flag, str]
@@ -99,7 +100,31 @@ class Sheet:
                 np.any(series.values > 300, 1), f'this is too large to be in "{series.unit}". Check the unit.'
             )
             return convert(10 ** (series.values / level[1]), level[0], kind)
+        absurd = beyond_limit(series.values, series.unit or "", kind)
+        self.refuse(absurd.any(1), f"this {role} {over_limit(kind)}")
         return convert(series.values, series.unit or "", kind)
+
+    def spectral_unit(self, role: str) -> SpectralUnit:
+        """The unit of a calibrated spectrum or of a lamp's table. One that is not stated is arbitrary."""
+        series = self.columns.series[self.first_of(role)]
+        with located(self.path, f'column "{series.header}"'):
+            return unit_of_spectrum(series.unit or "", "wavelength" in self, role)
+
+    def light(self) -> tuple[Array, SpectralUnit]:
+        """A calibrated spectrum's numbers as they stand, (row, repeat), and their unit."""
+        series = self.columns.series[self.first_of("intensity")]
+        # Spectrometers' own files give a raw single beam no unit, or a dash.
+        if series.unit is None or (series.unit == "-" and series.header == "signal"):
+            per = "cm-1" if "wavenumber" in self else "nm"
+            raise InputError(
+                f"the intensity has no unit. State it in the file's entry, as in units = {{ intensity = "
+                f'"W/m^2/sr/{per}" }}. If only its shape is right, write "a.u./{per}": that gives a colour '
+                "temperature. A raw signal goes under scans, with a calibration.",
+                self.path,
+                f'column "{series.header}"',
+            )
+        self.refuse(np.any(np.abs(series.values) > NUMBER.largest, 1), f"this intensity {over_limit(NUMBER)}")
+        return series.values, self.spectral_unit("intensity")
 
     def si(self, role: str, kind: Kind) -> Array:
         return mean_of_known(self.repeats(role, kind))

@@ -11,20 +11,29 @@ from flamrad.errors import InputError
 from flamrad.formats.tables import SPECTRUM_ROLES, Role
 from flamrad.numerics.arrays import Array
 from flamrad.physics.spectrometer.lamp_certificate import roughness
-from flamrad.run.data.columns import Note, Sheet, read_sheet
+from flamrad.run.data.columns import Note, Sheet, mean_of_known, read_sheet
 from flamrad.run.data.scans import Trace, wavelengths
 from flamrad.run.keys.data_files import SpectralFile
-from flamrad.units import kinds
 
 LEAST_ROWS = 4
 ROUGHEST = 0.04  # a row against its neighbours; between the rows the error is under a quarter of that
 
 RADIANCE_ROLES = (
     *(role for role in SPECTRUM_ROLES if role.name in ("wavelength", "wavenumber")),
-    Role("radiance", ("spectral_radiance", "intensity", "spectral_intensity", "relative_radiance"), ()),
+    Role(
+        "radiance",
+        (
+            "spectral_radiance",
+            "intensity",
+            "spectral_intensity",
+            "relative_radiance",
+            "irradiance",
+            "spectral_irradiance",
+            "signal",
+        ),
+        (),
+    ),
 )
-_ABSOLUTE = (kinds.INTENSITY_PER_WAVELENGTH, kinds.INTENSITY_PER_WAVENUMBER)
-_NO_UNIT = ("", "1", "-", "%", "au", "arb", "arbu", "arbunit", "arbunits", "arbitrary", "rel", "relative")
 
 
 @dataclass(frozen=True)
@@ -32,28 +41,6 @@ class RadianceTable(Trace):
     """y is per unit wavelength: in SI or, if `relative`, in the table's own numbers."""
 
     relative: bool
-
-
-def _radiance(sheet: Sheet, wavelength: Array) -> tuple[Array, bool]:
-    series = sheet.columns.series[sheet.first_of("radiance")]
-    if (series.unit or "").casefold().replace(".", "").replace(" ", "") in _NO_UNIT:
-        if "wavelength" not in sheet:
-            raise InputError(
-                "with no unit, the radiance could be per wavelength or per wavenumber. State its unit, or "
-                "give the table against wavelength and per unit wavelength.",
-                sheet.path,
-            )
-        return series.values.mean(1), True
-    try:
-        kind = sheet.kind("radiance", _ABSOLUTE)
-    except InputError:
-        raise InputError(
-            f'"{series.unit}" is not a unit of spectral radiance, such as "W/m^2/sr/nm". For shapes and '
-            'temperatures from a table of irradiance, add units = { radiance = "1" } to its entry.',
-            sheet.path,
-        ) from None
-    jacobian = wavelength**-2.0 if kind == kinds.INTENSITY_PER_WAVENUMBER else 1.0
-    return sheet.si("radiance", kind) * jacobian, False
 
 
 def _doubts(sheet: Sheet, wavelength: Array, radiance: Array, lines: Array) -> list[Note]:
@@ -73,7 +60,11 @@ def _doubts(sheet: Sheet, wavelength: Array, radiance: Array, lines: Array) -> l
 def read_radiance(spec: SpectralFile, folder: Path) -> RadianceTable:
     sheet = read_sheet(spec, RADIANCE_ROLES, folder)
     wavelength = wavelengths(sheet, spec.medium)
-    radiance, relative = _radiance(sheet, wavelength)
+    unit = sheet.spectral_unit("radiance")
+    radiance, relative = (
+        mean_of_known(sheet.columns.series["radiance"].values) * unit.factor(wavelength),
+        not unit.absolute,
+    )
     sheet.refuse(radiance <= 0, "a lamp's radiance must be above zero. Correct this row, or remove it.")
     rows = np.flatnonzero(np.isfinite(wavelength + radiance))
     rows = rows[np.argsort(wavelength[rows], kind="stable")]
