@@ -11,7 +11,7 @@ from flamrad.version import __version__
 
 _LIBRARIES = (
     *("numpy", "scipy", "pandas", "xarray", "pint", "netCDF4", "cantera", "pydantic", "matplotlib"),
-    *("miepython", "openpyxl", "nptdms", "spc-io", "brukeropus", "xlrd", "sif-parser"),
+    *("miepython", "openpyxl", "nptdms", "spc-io", "brukeropus", "xlrd"),
 )
 
 

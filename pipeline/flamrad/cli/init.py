@@ -1,24 +1,11 @@
 """`flamrad init`: draft a run file and a logbook from the files in a folder."""
 
-import locale
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 _MOST_LISTED = 8
-
-
-def _list_separator() -> str:
-    """Where the decimal mark is a comma, a spreadsheet splits CSV at semicolons."""
-    before = locale.setlocale(locale.LC_NUMERIC)
-    try:
-        locale.setlocale(locale.LC_NUMERIC, "")
-        return ";" if locale.localeconv()["decimal_point"] == "," else ","
-    except locale.Error:
-        return ","
-    finally:
-        locale.setlocale(locale.LC_NUMERIC, before)
 
 
 def _say(heading: str, lines: list[str]) -> None:
@@ -48,9 +35,10 @@ def init(
         flamrad init raw/tuesday --like raw/monday
     """
     from flamrad.run.draft.drafting import draft, write_new
+    from flamrad.run.draft.logbook import list_separator
     from flamrad.run.keys.marks import PLACEHOLDER
 
-    drafted = draft(folder, like, _list_separator())
+    drafted = draft(folder, like, list_separator())
     write_new(drafted.files)
     found = ", ".join(f"{kind} ({count})" for kind, count in drafted.found.items())
     typer.echo(f"Found: {found or 'no data files'}.")

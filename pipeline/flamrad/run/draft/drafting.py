@@ -2,6 +2,7 @@
 
 import tomllib
 from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -63,14 +64,16 @@ def _guesses(plan: Plan, named: set[str]) -> list[str]:
     ]
 
 
-def draft(folder: Path, like: Path | None = None, separator: str = ",") -> Draft:
+def draft(
+    folder: Path, like: Path | None = None, separator: str = ",", admits: Callable[[Path], bool] = bool
+) -> Draft:
     if not folder.is_dir():
         raise InputError("is not a folder. Name the folder that holds the run's files.", folder)
     with writing(folder / RUN_FILE):
         if present := [file for file in folder.iterdir() if file.name.casefold() == RUN_FILE]:
             raise InputError(_TAKEN, present[0])
     earlier = read_earlier(like, folder) if like else Earlier()
-    plan = make_plan(survey(folder), earlier)
+    plan = make_plan(survey(folder, admits), earlier)
     rows = draft_rows(plan)
     lines = {CALIBRATION: list(calibration_lines(plan))} if plan.calibrates else {}
     lines[RUN_FILE] = list(run_lines(plan, rows))

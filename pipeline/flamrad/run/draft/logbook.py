@@ -2,6 +2,7 @@
 
 import csv
 import io
+import locale
 import re
 from collections.abc import Iterator
 
@@ -111,7 +112,7 @@ def _varied(plan: Plan, files: Group, laden: bool) -> Row:
     return dict.fromkeys(columns, PLACEHOLDER)
 
 
-def _particles(files: Group, clean: list[str]) -> Row:
+def particle_cells(files: Group, clean: list[str]) -> Row:
     material = likely_material(files.name, clean) or PLACEHOLDER
     known = material.casefold() == "soot" or any("particle_loading" in item.roles for item in files.items)
     partner = likely_partner(files.name, clean) or PLACEHOLDER
@@ -133,7 +134,7 @@ def draft_rows(plan: Plan) -> list[Row]:
     for files in plan.groups:
         laden = files.name not in clean and bool(clean or "particles" in plan.earlier.used)
         row = {"name": files.name} | _varied(plan, files, laden) | _files(plan, files)
-        row |= _readings(plan, files, laden) | (_particles(files, clean) if laden else {})
+        row |= _readings(plan, files, laden) | (particle_cells(files, clean) if laden else {})
         rows.append(row | {GUESSES: _guesses(row, files, clean)})
     return rows
 
@@ -146,6 +147,18 @@ def _order(column: str) -> tuple[int, int, int]:
     if column in _FIRST:
         return _FIRST.index(column), 0, 0
     return len(_FIRST) + (1 + ALWAYS.index(column) if column in ALWAYS else 0), 0, 0
+
+
+def list_separator() -> str:
+    """Where the decimal mark is a comma, a spreadsheet splits CSV at semicolons."""
+    before = locale.setlocale(locale.LC_NUMERIC)
+    try:
+        locale.setlocale(locale.LC_NUMERIC, "")
+        return ";" if locale.localeconv()["decimal_point"] == "," else ","
+    except locale.Error:
+        return ","
+    finally:
+        locale.setlocale(locale.LC_NUMERIC, before)
 
 
 def logbook_bytes(rows: list[Row], separator: str) -> bytes:

@@ -15,6 +15,7 @@ from flamrad.run.keys.data_files import TableFormat
 from flamrad.run.keys.fields import output_name
 from flamrad.run.keys.marks import PLACEHOLDER
 from flamrad.run.keys.measurement_table import PLACES, SCAN_COLUMNS
+from flamrad.run.keys.pyrometer import PyrometerSetup
 from flamrad.run.keys.run_file import Material, Measurement, Particles, RunFile, Setup, Thermocouple
 from flamrad.run.keys.validation import walk
 
@@ -95,15 +96,20 @@ def _top(run: _Run) -> Iterator[str]:
     yield from section("", RunFile, keys, notes, without | (set() if run.spectral else {"spectral_points"}))
 
 
+def idle_setup_keys(spectra: bool, traverses: bool, readings: bool) -> set[str]:
+    """The keys of [setup] that are of no use to a rig with only these kinds of measurement."""
+    kinds = ((spectra, _OF_SPECTRA), (traverses, _OF_TRAVERSES), (readings, PyrometerSetup.model_fields))
+    return {key for present, keys in kinds if not present for key in keys}
+
+
 def _setup(run: _Run) -> Iterator[str]:
     asked = ["path_length"] if run.materials and run.is_new("particles") else []
     if run.traverses and run.is_new("traverse"):
         asked = ["path_length", "wall_temperature", "mean"]
     if run.has("pyrometer") and run.is_new("pyrometer"):
         asked.append("pyrometer_emissivity")
-    without = (set() if run.spectral else _OF_SPECTRA) | (set() if run.traverses else _OF_TRAVERSES)
-    if not any(run.has(key) for key in ("pyrometer", "intensity", "emissive_power")):
-        without |= {key for key in Setup.model_fields if key.startswith(("pyrometer", "radiometer"))}
+    readings = any(run.has(key) for key in ("pyrometer", "intensity", "emissive_power"))
+    without = idle_setup_keys(run.spectral, bool(run.traverses), readings)
     air = {"air_transmittance": airs[0].label} if (airs := run.found.of(Holds.AIR)) else {}
     yield from section("[setup]", Setup, run.marks("setup", *asked), without=without, examples=air)
 

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
@@ -18,7 +18,7 @@ from flamrad.run.keys.validation import walk
 CALIBRATION = "calibration.toml"
 
 _MOST_FILES = 5000
-_NOT_DATA = {".toml", ".md", ".nc", ".html", ".json", ".png", ".jpg", ".pdf", ".py", ".doc", ".docx", ".log"}
+NOT_DATA = {".toml", ".md", ".nc", ".html", ".json", ".png", ".jpg", ".pdf", ".py", ".doc", ".docx", ".log"}
 
 
 @dataclass
@@ -42,7 +42,7 @@ def natural_order(text: str) -> list[str | int]:
     return [int(part) if at % 2 else part for at, part in enumerate(re.split(r"([0-9]+)", text.casefold()))]
 
 
-def _files(folder: Path) -> Iterator[Path]:
+def files_in(folder: Path) -> Iterator[Path]:
     """Not those of hidden folders, of other runs or of earlier results."""
     for top, below, names in os.walk(folder):
         below[:] = [
@@ -70,17 +70,21 @@ def _leave_out_strangers(found: Survey) -> None:
             found.leave_out(item, "none of its columns is called a signal, unlike those of the other scans.")
 
 
-def survey(folder: Path) -> Survey:
-    files = {relative_path(file, folder): file for file in islice(_files(folder), _MOST_FILES + 1)}
+def survey(folder: Path, admits: Callable[[Path], bool] = bool) -> Survey:
+    """`admits` says which files may be read."""
+    files = {
+        relative_path(file, folder): file
+        for file in islice(filter(admits, files_in(folder)), _MOST_FILES + 1)
+    }
     if len(files) > _MOST_FILES:
         raise InputError(f"holds over {_MOST_FILES} files. Name the folder of one run.", folder)
     found = Survey(folder, sorted(label for label in files if files[label].name.casefold() == CALIBRATION))
     claimed = {file for label in found.calibrations for file in _claimed_by(files[label])}
     near = (file for up in folder.resolve().parents[:2] for file in up.glob(f"calibrations/*/{CALIBRATION}"))
-    found.nearby = sorted(relative_path(file, folder.resolve()) for file in near)
+    found.nearby = sorted(relative_path(file, folder.resolve()) for file in near if admits(file))
     for label in sorted(files, key=natural_order):
         file = files[label]
-        if file.suffix.lower() in _NOT_DATA or Path(os.path.normpath(file)) in claimed or not file.is_file():
+        if file.suffix.lower() in NOT_DATA or Path(os.path.normpath(file)) in claimed or not file.is_file():
             continue
         if re.search(r"[\x00-\x1f\\\ud800-\udfff]|\s$", label):
             found.unplaced[label] = "its name holds a character that a logbook cannot. Rename it."

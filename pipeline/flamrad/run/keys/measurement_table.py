@@ -18,7 +18,7 @@ from flamrad.run.keys.data_files import ProfileFile, ScanFile, Section, Spectrum
 from flamrad.run.keys.logbook_file import LogbookFile
 from flamrad.run.keys.marks import PLACEHOLDER
 from flamrad.run.keys.pyrometer import LogFile
-from flamrad.run.keys.run_file import Measurement, Particles, Setup, Thermocouple
+from flamrad.run.keys.run_file import Composition, Measurement, Particles, Setup, Thermocouple
 
 Place = tuple[str, ...]
 
@@ -41,7 +41,12 @@ _LAYOUT = re.compile(
     rf"(?:({'|'.join(_ENTRIES)})|scans?(\d{{0,9}}))"
     rf"\.((?:columns|units)\.\w+|{'|'.join(Layout.__dataclass_fields__)})"
 )
-_TABLES: dict[str, type[Section]] = {"particles": Particles, "setup": Setup, "thermocouple": Thermocouple}
+_TABLES: dict[str, type[Section]] = {
+    "particles": Particles,
+    "setup": Setup,
+    "thermocouple": Thermocouple,
+    "composition": Composition,
+}
 
 
 def _own_keys(entry: type[Section]) -> list[str]:
@@ -51,6 +56,7 @@ def _own_keys(entry: type[Section]) -> list[str]:
 SCAN_COLUMNS = _own_keys(ScanFile)
 PLACES: dict[str, Place] = {
     **{key: ("setup", key) for key in Setup.model_fields},
+    **{key: ("composition", key) for key in Composition.model_fields},
     **{key: ("particles", key) for key in (*Particles.model_fields, cells.AMOUNT)},
     **{key: (key,) for key in Measurement.model_fields if key not in (*_TABLES, "scans")},
     **{f"{table}.{key}": (table, key) for table, model in _TABLES.items() for key in model.model_fields},
