@@ -11,8 +11,8 @@ from typing import Any
 from flamrad.errors import InputError, Problems, suggest
 from flamrad.formats.identity import relative_path
 from flamrad.formats.tables import Layout, Record, read_records, split_header
-from flamrad.formats.tables.headers import is_unit, same_unit
-from flamrad.formats.tables.model import listed
+from flamrad.formats.tables.column_names import is_unit, same_unit
+from flamrad.formats.tables.table import listed
 from flamrad.run.keys import table_cells as cells
 from flamrad.run.keys.data_files import ProfileFile, ScanFile, Section, SpectrumFile, TableFormat
 from flamrad.run.keys.logbook_file import LogbookFile

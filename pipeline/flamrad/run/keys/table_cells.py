@@ -3,7 +3,7 @@
 import re
 
 from flamrad.errors import InputError
-from flamrad.formats.tables.headers import is_unit, same_unit
+from flamrad.formats.tables.column_names import is_unit, same_unit
 from flamrad.units import kinds
 from flamrad.units.kinds import measures
 from flamrad.units.values import split_value
