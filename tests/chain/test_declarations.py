@@ -79,6 +79,8 @@ def test_a_step_uses_all_that_it_declares_to_read(shared, monkeypatch):
     del run["measurement"][2]["gas_only"]
     run["measurement"][1] |= {"gas_only": "model", "setup": {"retrieve": "profile"}}
     flamrad.reduce(run, draws=0)
+    spheres = {"materials.ash.refractive_index": [1.6, 0.3], "materials.ash.sizes.median_diameter": "1 um"}
+    flamrad.reduce(powder_run(), draws=0, overrides=spheres)
     flamrad.reduce(optical_run(), draws=0)
     flamrad.reduce(optical_run(unit=""), draws=0)
     idle = {one.name: idle for one in STEPS if (idle := set(one.reads) - touched[one])}

@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,6 +8,7 @@ from fitted_materials import fitted_dataset
 from flamrad.formats.netcdf import netcdf_bytes
 from flamrad.material import materials_json
 from flamrad.pipeline import reduce
+from photon_walk import walked
 
 SIGMA = 5.670374419e-8
 FURNACE = ("--size", "20 cm", "--temperature", "1400 K")
@@ -42,6 +45,7 @@ def test_a_fitted_material_gives_emissivity_coefficients_and_cooling(table, fitt
         "emissivity": 1 - np.exp(-1),
         "u_emissivity": 0.04 * np.exp(-1),
         "sphere_emissivity": to_wall,
+        "slab_emissivity": 1 - 2 * 0.109692,  # E3(1), from tables
         "planck_mean [m-1]": 5,
         "rosseland_mean [m-1]": 5,
         "cooling_isolated [W m-3]": isolated,
@@ -52,17 +56,17 @@ def test_a_fitted_material_gives_emissivity_coefficients_and_cooling(table, fitt
     }
     assert {name: row[name] for name in expected} == pytest.approx(expected, rel=1e-4)
     assert np.isnan(row["conductivity [W m-1 K-1]"])
-    assert "K = 250000 ± 10000 1/m" in outcome.out
+    assert "K = (2.50 ± 0.10)e5 1/m" in outcome.out
     assert "0.6321" in outcome.out
-    assert outcome.err == ""
+    assert "outside" not in outcome.err and "are used" not in outcome.err
 
 
 def test_the_paths_k_is_used_where_there_is_one(table, fitted, tmp_path):
-    assert "this is the two-layer K" in table(fitted, "--material", "carbon", *DUSTY)[1].text
+    assert "its two-layer K is used" in table(fitted, "--material", "carbon", *DUSTY)[1].text
     fitted_dataset().to_netcdf(tmp_path / "newer.nc")
     rows, outcome = table(tmp_path / "newer.nc", "--material", "carbon", *DUSTY)
     assert rows["emissivity"].item() == pytest.approx(1 - np.exp(-2e5 * 20e-6 * 0.2), rel=1e-4)
-    assert "This is the path's K" in outcome.text
+    assert "(along the measured path)" in outcome.text
 
 
 def test_it_says_what_a_fitted_constant_cannot_give(table, fitted):
@@ -70,10 +74,11 @@ def test_it_says_what_a_fitted_constant_cannot_give(table, fitted):
     assert not [name for name in rows if name.startswith(("particle_cooling", "cooling_rate"))]
     for words in (
         "holds no spectrum",
-        "favour --law dispersion",
+        "give --law dispersion",
         "give --diameter",
         "give --heat-capacity",
         "diameter is the size",
+        "Scattering may have moved the measured K",
     ):
         assert words in outcome.text
 
@@ -83,8 +88,8 @@ def test_every_combination_is_a_row_and_extrapolation_is_carried_into_the_file(t
     assert rows["emissivity"].tolist() == pytest.approx(1 - np.exp([-1, -25, -1, -25]))
     assert rows["conductivity [W m-1 K-1]"][3] == pytest.approx(16 * SIGMA * 2000**3 / 15)
     for text in (outcome.err, rows["warnings"][0]):
-        assert "v·S0 of 0.0001 m is outside" in text
-        assert "temperature of 2000 K is outside" in text
+        assert "from 1e-06 to 8e-06 m, and are used from 4e-06 to 0.0001 m" in text
+        assert "from 1250 to 1500 K, and are used from 1400 to 2000 K" in text
 
 
 def test_the_dispersion_law_follows_eq_19(table, fitted):
@@ -93,6 +98,23 @@ def test_the_dispersion_law_follows_eq_19(table, fitted):
         fitted, "--material", "carbon", "--law", "dispersion", *FURNACE, "--volume-fraction", amount
     )
     assert rows["emissivity"][0] == pytest.approx(0.305063, abs=1e-6)
+
+
+def test_a_stated_albedo_gives_a_scattering_slab_and_its_effect_on_k(table, fitted):
+    rows, outcome = table(fitted, "--material", "carbon", *DUSTY, "--albedo", "0.8", "--asymmetry", "0")
+    [row] = rows.to_dict("records")
+    assert row["scattering [m-1]"] == pytest.approx(20) and row["asymmetry"] == 0
+    assert row["slab_emissivity_unscattered"] == pytest.approx(1 - 2 * 0.109692, rel=1e-4)
+    assert row["slab_emissivity"] == pytest.approx(walked(5, 0.8, 0.0), rel=0.01)
+    assert "With this albedo, scattering may have lowered K" in outcome.text
+    assert "scatters strongly" in outcome.err
+
+
+def test_without_the_library_for_scattering_the_rest_is_still_given(table, fitted, monkeypatch):
+    monkeypatch.setitem(sys.modules, "PythonicDISORT", None)
+    rows, outcome = table(fitted, "--material", "carbon", *DUSTY, "--albedo", "0.123")
+    assert rows["emissivity"].notna().all() and rows["slab_emissivity"].isna().all()
+    assert 'pip install ".[mie]"' in outcome.text
 
 
 def test_stated_particles_may_come_from_numbers_or_from_a_table(table, tmp_path):
@@ -133,7 +155,12 @@ def test_a_name_stays_text_in_the_terminal_and_the_plot(command, fitted, tmp_pat
         ("--particles soot --size 3", 1, "--size: the unit is missing"),
         ("--particles soot --size=-3m", 1, "--size: the value must be finite and above 0"),
         ("--particles soot --temperature 1500±20K", 1, "--temperature: an uncertainty is not carried"),
-        ("--particles soot --diameter 3m", 1, "the furnace's is --size"),
+        ("--particles soot --diameter 3m", 1, "no size of a furnace"),
+        ("--particles soot --diameter 1e-300m", 1, "from 0.1 nm to 1 cm"),
+        ("--particles soot --size 3e307m", 1, "--size: the value must be from 0 to 1000 km"),
+        ("--particles soot --temperature 1e300K", 1, "--temperature: the value must be from 1 to 10000 K"),
+        ("--particles 1e9,1e9 --diameter 1um", 1, "at most 100"),
+        ("--particles coal --albedo 0.5", 2, "--albedo goes with FILE"),
         ("--particles soot --volume-fraction 20", 1, "fill the whole furnace"),
         ("--particles soot --wall-temperature 300K --wall-emissivity 80", 1, "between 0 and 1"),
         ("absent.nc", 1, "absent.nc: cannot be read"),

@@ -5,7 +5,7 @@ import pytest
 
 from flamrad.errors import InputError
 from flamrad.formats import path_rows
-from flamrad.formats.paths import read_paths
+from flamrad.formats.path_files import read_paths
 
 HEADER = "path,length (m),temperature (K),pressure (atm),co2,wall_temperature (K)\n"
 ROWS = "a,0.25,900.5,1,0.05,400\na,0.5,1500.5,2,0.1,400\nb,0.75,1200.5,1,0.15,300\n"
@@ -27,7 +27,7 @@ def read(request, tmp_path, monkeypatch):
         return {
             batch.names[place].decode(): paths.stacked()[:, row]
             for batch in read_paths(tmp_path / "flame.csv", [])
-            for places, paths in batch.groups
+            for places, paths, _ in batch.groups
             for row, place in enumerate(places)
         }
 

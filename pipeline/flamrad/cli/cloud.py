@@ -1,18 +1,19 @@
 """`flamrad cloud`: carry a fitted material, or stated particles, to a furnace."""
 
-import warnings
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from flamrad.errors import InputError, RangeWarning
-
-
-class Law(StrEnum):
-    gray = "gray"
-    dispersion = "dispersion"
+from flamrad.cli.particle_options import (
+    DensityOption,
+    DiameterOption,
+    LawOption,
+    MaterialOption,
+    ParticlesOption,
+    SpreadOption,
+)
 
 
 class Shape(StrEnum):
@@ -20,8 +21,8 @@ class Shape(StrEnum):
     chains = "chains"
 
 
-def _option(metavar: str, text: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=text, show_default=False)
+def _option(metavar: str, text: str, panel: str | None = None) -> Any:
+    return typer.Option(metavar=metavar, help=text, show_default=False, rich_help_panel=panel)
 
 
 def cloud(
@@ -45,31 +46,25 @@ def cloud(
         list[str] | None,
         _option("NUMBER", "The volume of particles per volume of hot gas, in place of --loading."),
     ] = None,
-    density: Annotated[
-        str | None, _option("DENSITY", "The density of the solid, unless FILE gives it.")
+    density: DensityOption = None,
+    material: MaterialOption = None,
+    law: LawOption = None,
+    particles: ParticlesOption = None,
+    diameter: DiameterOption = None,
+    geometric_sd: SpreadOption = None,
+    shape: Annotated[
+        Shape | None, typer.Option(help="Their shape. Default: spheres.", rich_help_panel="Particles")
     ] = None,
-    material: Annotated[str | None, _option("NAME", "The material to take from FILE.")] = None,
-    law: Annotated[
-        Law | None,
-        typer.Option(
-            help="How FILE's material absorbs: gray uses K, and dispersion uses k·v/λ. Default: gray."
-        ),
-    ] = None,
-    particles: Annotated[
+    albedo: Annotated[
         str | None,
         _option(
-            "WHAT",
-            'In place of FILE: soot, coal, a refractive index such as "1.8,0.5", or a table of '
-            "wavelength, n and k.",
+            "NUMBER", "Let FILE's material scatter this share of what it takes from a beam.", "Particles"
         ),
     ] = None,
-    diameter: Annotated[
-        str | None, _option("LENGTH", "The count-median diameter of those particles.")
+    asymmetry: Annotated[
+        str | None,
+        _option("NUMBER", "With --albedo, the mean cosine of the scattering angle. Default: 0.", "Particles"),
     ] = None,
-    geometric_sd: Annotated[
-        str | None, _option("NUMBER", "The geometric standard deviation of their diameters. Default: 1.")
-    ] = None,
-    shape: Annotated[Shape | None, typer.Option(help="Their shape. Default: spheres.")] = None,
     wall_temperature: Annotated[
         str | None,
         _option("TEMPERATURE", "The walls' temperature. With it, the particles' cooling is given too."),
@@ -81,14 +76,16 @@ def cloud(
     ] = None,
     output: Annotated[
         Path | None,
-        _option("OUT", "Also write a .csv table, or a .png, .svg or .pdf plot.", "-o", "--output"),
+        typer.Option(
+            "-o", "--output", metavar="OUT", help="Also write a .csv table, or a .png, .svg or .pdf plot."
+        ),
     ] = None,
 ) -> None:
     """Predict the radiation of a cloud of particles in a furnace.
 
-    It gives the emissivity, the mean absorption coefficients and the particles' cooling. The particles are
-    either a material fitted in FILE, or those that --particles describes. Repeat --size, --temperature and
-    --loading or --volume-fraction to get every combination.
+    It gives the emissivity, what scattering does to it, the mean coefficients and the particles' cooling.
+    The particles are either a material fitted in FILE, or those that --particles describes. Repeat --size,
+    --temperature and --loading or --volume-fraction to get every combination.
 
     Examples:
       flamrad cloud processed/simulated-pyrometer.nc --material coal --size "3 m" \\
@@ -96,13 +93,11 @@ def cloud(
       flamrad cloud --particles soot --size "3 m" --temperature "1500 K" \\
         --volume-fraction 1e-7
     """
-    from flamrad.cli.cloud_request import Request, build_survey
-    from flamrad.clouds import survey_output
+    from flamrad.cli.cloud_request import Request, requested_cases
+    from flamrad.modelling import furnace_output
 
-    if output and output.suffix.lower() not in survey_output.SUFFIXES:
-        raise typer.BadParameter(f"end its name in {', '.join(survey_output.SUFFIXES)}.", param_hint="-o")
-    if output and particles and output.is_file() and Path(particles).is_file() and output.samefile(particles):
-        raise InputError("this is the table of optical constants. Give -o another name.", output)
+    if output and output.suffix.lower() not in furnace_output.SUFFIXES:
+        raise typer.BadParameter(f"end its name in {', '.join(furnace_output.SUFFIXES)}.", param_hint="-o")
     request = Request(
         source=source,
         size=size,
@@ -116,17 +111,16 @@ def cloud(
         diameter=diameter,
         geometric_sd=geometric_sd,
         shape=shape,
+        albedo=albedo,
+        asymmetry=asymmetry,
         wall_temperature=wall_temperature,
         wall_emissivity=wall_emissivity,
         heat_capacity=heat_capacity,
     )
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", RangeWarning)
-        survey = build_survey(request)
-    survey.warnings += dict.fromkeys(str(w.message) for w in caught if issubclass(w.category, RangeWarning))
-    typer.echo(survey_output.as_text(survey))
-    for warning in survey.warnings:
-        typer.echo(f"warning: {survey_output.printable(warning)}", err=True)
+    cases = requested_cases(request)
+    typer.echo(furnace_output.as_text(cases))
+    for warning in cases.warnings:
+        typer.echo(f"warning: {furnace_output.printable(warning)}", err=True)
     if output:
-        survey_output.write(survey, output)
+        furnace_output.write(cases, output)
         typer.echo(f"Wrote {output}")

@@ -7,18 +7,30 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from flamrad.cli import particle_options
+from flamrad.cli.particle_options import (
+    DensityOption,
+    DiameterOption,
+    LawOption,
+    MaterialOption,
+    ParticlesOption,
+    SpreadOption,
+)
+
 if TYPE_CHECKING:
     from flamrad.modelling.job import Summary
-    from flamrad.modelling.particles import Particles
+    from flamrad.modelling.particles import ParticleModel, Particles
 
 _COLUMNS = {
     "total_intensity": ("intensity", "W/m2/sr"),
     "emissivity": ("emissivity", ""),
     "planck_mean_absorption": ("Planck mean", "1/m"),
     "path_mean_absorption": ("path mean", "1/m"),
+    "particle_scattering": ("scattering", "1/m"),
+    "particle_asymmetry": ("asymmetry", ""),
 }
 
-# `flamrad tabulate` has these options too.
+# `flamrad tabulate` has this option too.
 BandsOption = Annotated[
     str | None,
     typer.Option(
@@ -27,55 +39,55 @@ BandsOption = Annotated[
         help='The gas model: "default", "radcal", or a file of band parameters.',
     ),
 ]
-MaterialOption = Annotated[
-    str | None, typer.Option("--material", metavar="NAME", help="Which material, if the file has several.")
-]
-DensityOption = Annotated[
-    str | None,
-    typer.Option("--density", metavar="DENSITY", help="Of the particles, in place of the material's own."),
-]
 
 
 def chosen_particles(file: Path, name: str | None, density: str | None) -> "Particles":
-    from flamrad.errors import located
-    from flamrad.modelling.particles import fitted_particles
-    from flamrad.modelling.ranges import parse_density
+    from flamrad.modelling.particles import Particles
 
-    with located(None, "--density"):
-        stated = None if density is None else parse_density(density)
-    return fitted_particles(file, name, stated)
+    model = particle_options.chosen_particles(file, material=name, density=density)
+    assert model and model.measured
+    origin = model.measured
+    ranges = origin.thickness_range, origin.temperature_range
+    return Particles(
+        file, model.description, origin.record.value, origin.record.u, model.density, *ranges, model.warnings
+    )
 
 
 def printable(text: str) -> str:
     return "".join(character if character.isprintable() else "?" for character in text)
 
 
-def _reasons(summary: "Summary", particles: "Particles | None") -> dict[str, str]:
+def _reasons(summary: "Summary", particles: "ParticleModel | None") -> dict[str, str]:
     """What each flag is for."""
     reasons = {
         "temperature_outside_range": "a segment outside the temperatures of its gases' band parameters "
         "(at most {:g}-{:g} K)".format(*summary.model.temperature_range),
         "pressure_outside_range": "a segment outside 0.5-6 atm",
         "band_outside_range": "a band that reaches beyond the band parameters, where gases count as clear",
+        "scattering_left_out": "particles that scatter strongly. The intensity counts their absorption only; "
+        "flamrad cloud shows what scattering does to a slab of them",
+        "beyond_optical_constants": "a temperature at which over 5 % of the radiation lies beyond the table "
+        "of n and k, where its end values are used",
     }
-    if particles:
+    if particles and (origin := particles.measured):
         measured = "outside the {:.4g} to {:.4g} {} over which K was measured"
         reasons |= {
             "loading_not_measured": "a volume fraction times length "
-            + measured.format(*particles.thickness_range, "m"),
+            + measured.format(*origin.thickness_range, "m"),
             "temperature_not_measured": "a mean temperature "
-            + measured.format(*particles.temperature_range, "K"),
+            + measured.format(*origin.temperature_range, "K"),
         }
     return reasons
 
 
 def _show_table(summary: "Summary") -> None:
     names = [printable(name)[:24] for name, _ in summary.first]
+    columns = {key: heading for key, heading in _COLUMNS.items() if key in summary.first[0][1]}
     width = max(len("path"), *map(len, names))
     for label, line in (("path", 0), ("", 1)):
-        typer.echo(label.ljust(width) + "".join(f"{heading[line]:>13}" for heading in _COLUMNS.values()))
+        typer.echo(label.ljust(width) + "".join(f"{heading[line]:>13}" for heading in columns.values()))
     for name, (_, values) in zip(names, summary.first, strict=True):
-        numbers = "".join(f"{values[key]:13.{6 if key == 'total_intensity' else 4}g}" for key in _COLUMNS)
+        numbers = "".join(f"{values[key]:13.{6 if key == 'total_intensity' else 4}g}" for key in columns)
         typer.echo(name.ljust(width) + numbers + ("  flagged" if values["flags"] else ""))
     if summary.count > len(names):
         typer.echo(f"... and {summary.count - len(names):,} more")
@@ -83,12 +95,12 @@ def _show_table(summary: "Summary") -> None:
         typer.echo("nan: the path is opaque, or too uneven for a gray gas at its mean temperature to match.")
 
 
-def _show(summary: "Summary", particles: "Particles | None") -> None:
+def _show(summary: "Summary", particles: "ParticleModel | None") -> None:
     _show_table(summary)
     model = summary.model
     typer.echo(printable(f"Gas model: {model.name}"))
-    if particles:
-        typer.echo(printable(f"Particles: {particles.description}"))
+    for line in particles.lines() if particles else ():
+        typer.echo(printable(line))
     if summary.restricted:
         typer.echo(
             f"Gases radiate only from {model.lower / 100:g} to {model.upper / 100:g} cm-1, as &BAND asks."
@@ -116,10 +128,16 @@ def predict(
     materials: Annotated[
         Path | None,
         typer.Option(
-            metavar="FILE", help="A reduced .nc file or its JSON export, for a table with a loading."
+            metavar="FILE",
+            help="A reduced .nc file or its JSON export, for a table with a loading.",
+            rich_help_panel="Particles",
         ),
     ] = None,
     material: MaterialOption = None,
+    law: LawOption = None,
+    particles: ParticlesOption = None,
+    diameter: DiameterOption = None,
+    geometric_sd: SpreadOption = None,
     density: DensityOption = None,
     spectra: Annotated[bool, typer.Option(help="Keep the spectra as well as the totals.")] = True,
     jobs: Annotated[
@@ -128,19 +146,25 @@ def predict(
 ) -> None:
     """Predict the radiation along lines of sight.
 
-    Each is a row of uniform segments, with their temperatures, gases and particles.
+    Each is a row of uniform segments, with their temperatures, gases and particles. With a column
+    "temperature_rms (K)", the results are means over the fluctuations.
 
     Examples:
         flamrad predict examples/paths.csv -o predicted.nc
         flamrad predict examples/dusty-paths.csv --materials processed/simulated-pyrometer.nc
             --material ash -o dusty.csv
+        flamrad predict examples/dusty-paths.csv --particles coal --density "1300 kg/m^3" -o coal.csv
     """
     from flamrad.modelling import job
 
-    if materials is None and (material or density):
-        raise typer.BadParameter(
-            "--material and --density need --materials FILE, the file that holds the fit."
-        )
-    particles = chosen_particles(materials, material, density) if materials else None
+    model = particle_options.chosen_particles(
+        materials,
+        material=material,
+        law=law,
+        particles=particles,
+        diameter=diameter,
+        geometric_sd=geometric_sd,
+        density=density,
+    )
     jobs = jobs or min(os.cpu_count() or 1, 4)
-    _show(job.predict(paths, output, bands, particles, spectra=spectra, jobs=jobs), particles)
+    _show(job.predict(paths, output, bands, model, spectra=spectra, jobs=jobs), model)

@@ -25,7 +25,7 @@ from flamrad.clouds.lee_tien import (
     invert_transmission,
     sphere_efficiencies,
 )
-from flamrad.clouds.particles import OpticalConstants, Sizes
+from flamrad.clouds.properties import OpticalConstants, Sizes
 from flamrad.clouds.sato_kunitomo import (
     PublishedMaterial,
     equivalent_diameter,

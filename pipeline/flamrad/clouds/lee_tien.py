@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flamrad.clouds.cloud import Cloud
-from flamrad.clouds.particles import OpticalConstants
+from flamrad.clouds.properties import OpticalConstants
 from flamrad.errors import InputError, RangeWarning
 from flamrad.numerics.arrays import Array
 from flamrad.physics.particles import cylinders, spheres, transmission

@@ -10,8 +10,8 @@ import numpy as np
 
 from flamrad.errors import InputError, Problems, located, suggest
 from flamrad.formats.tables import Table, column_numbers, read_table
-from flamrad.formats.tables.headers import key
-from flamrad.formats.tables.model import listed, shown
+from flamrad.formats.tables.column_names import key
+from flamrad.formats.tables.table import listed, shown
 from flamrad.formats.text import read_bytes
 from flamrad.numerics.arrays import Array
 from flamrad.physics.gas import ATMOSPHERE, SPECIES, Bands, default_bands, radcal_bands

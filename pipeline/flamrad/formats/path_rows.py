@@ -10,8 +10,8 @@ import numpy as np
 
 from flamrad.errors import InputError, Problems, located, suggest
 from flamrad.formats.tables import Column, Table, column_numbers, read_table, split_header
-from flamrad.formats.tables.headers import key
-from flamrad.formats.tables.model import shown
+from flamrad.formats.tables.column_names import key
+from flamrad.formats.tables.table import shown
 from flamrad.formats.text import MAX_BYTES
 from flamrad.numerics.arrays import Array
 from flamrad.physics.gas import ATMOSPHERE, SPECIES
@@ -25,6 +25,7 @@ LONGEST_NAME = 200
 _KINDS = {
     "length": kinds.LENGTH,
     "temperature": kinds.TEMPERATURE,
+    "temperature_rms": kinds.TEMPERATURE_DIFFERENCE,
     "pressure": kinds.PRESSURE,
     "wall_temperature": kinds.TEMPERATURE,
     "loading": kinds.DENSITY,
@@ -33,13 +34,14 @@ _ROLES = (
     {key(role): role for role in ("path", *_KINDS)}
     | {f"x{gas}": gas for gas in (*SPECIES, *CLEAR_GASES)}
     | {"name": "path", "l": "length", "t": "temperature", "p": "pressure", "fv": "soot"}
-    | {"twall": "wall_temperature", key("particle_loading"): "loading"}
+    | {"trms": "temperature_rms", "twall": "wall_temperature", key("particle_loading"): "loading"}
 )
 # Loading pint takes as long as solving thousands of paths, so the commonest headers do without it.
 _PLAIN_HEADER = re.compile(r"(\w+) \((m|K|atm)\)")
 _PLAIN_UNITS = {
     ("m", kinds.LENGTH): 1.0,
     ("K", kinds.TEMPERATURE): 1.0,
+    ("K", kinds.TEMPERATURE_DIFFERENCE): 1.0,
     ("atm", kinds.PRESSURE): ATMOSPHERE,
 } | {(unit, kinds.NUMBER): 1.0 for unit in ("", "mole fraction", "volume fraction")}
 

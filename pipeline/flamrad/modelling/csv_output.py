@@ -13,11 +13,9 @@ from typing import Any, TextIO
 
 from flamrad.formats.atomic import replacing
 from flamrad.formats.csv_out import inert
+from flamrad.formats.output_kinds import PREDICTED_TABLE
 from flamrad.numerics.arrays import Array
-from flamrad.physics.gas.results import VARIABLES, flag_words, heading
-
-_TOTALS = [name for name, variable in VARIABLES.items() if not variable.spectral]
-_SPECTRA = [name for name, variable in VARIABLES.items() if variable.spectral]
+from flamrad.physics.gas.results import Variable, flag_words, heading
 
 
 def spectra_file(path: Path) -> Path:
@@ -32,14 +30,23 @@ def _cells(numbers: Array) -> list[str]:
 class Writer:
     """`plain` says whether all the text so far is ASCII."""
 
-    def __init__(self, files: Sequence[TextIO], wavenumber: Array, attributes: Mapping[str, Any]) -> None:
+    def __init__(
+        self,
+        files: Sequence[TextIO],
+        wavenumber: Array,
+        attributes: Mapping[str, Any],
+        variables: Mapping[str, Variable],
+    ) -> None:
         self._totals, *self._spectra = (csv.writer(file, lineterminator="\n") for file in files)
         self._wavenumber, self.plain = _cells(wavenumber / 100), True
-        about = [name for name in ("gas_model", "particles") if name in attributes]
+        self._scalar = [name for name, variable in variables.items() if not variable.spectral]
+        self._spectral = [name for name, variable in variables.items() if variable.spectral]
+        about = [name for name in attributes if name.startswith(("gas_model", "particles"))]
         self._about = self._texts(attributes[name] for name in about)
-        self._totals.writerow(["path", *map(heading, _TOTALS), "flags", *about])
+        self._verdict = {name: attributes[name] for name in about if name == "particles_verdict"}
+        self._totals.writerow(["path", *map(heading, self._scalar), "flags", *about])
         for table in self._spectra:
-            table.writerow(["path", "wavenumber (cm-1)", *map(heading, _SPECTRA)])
+            table.writerow(["path", "wavenumber (cm-1)", *map(heading, self._spectral), *self._verdict])
 
     def _texts(self, texts: Iterable[str]) -> list[str]:
         cells = [inert(text) for text in texts]
@@ -48,12 +55,13 @@ class Writer:
 
     def append(self, names: Array, values: Mapping[str, Array]) -> None:
         paths = self._texts(name.decode() for name in names)
-        columns = [paths, *(_cells(values[name]) for name in _TOTALS), map(flag_words, values["flags"])]
+        columns = [paths, *(_cells(values[name]) for name in self._scalar), map(flag_words, values["flags"])]
         self._totals.writerows([*row, *self._about] for row in zip(*columns, strict=True))
         for table in self._spectra:
             for at, path in enumerate(paths):
-                spectra = (_cells(values[name][at]) for name in _SPECTRA)
-                table.writerows(zip(repeat(path), self._wavenumber, *spectra))
+                spectra = (_cells(values[name][at]) for name in self._spectral)
+                verdict = map(repeat, self._texts(self._verdict.values()))
+                table.writerows(zip(repeat(path), self._wavenumber, *spectra, *verdict, strict=False))
 
 
 def _mark_as_utf8(path: Path) -> None:
@@ -67,13 +75,16 @@ def _mark_as_utf8(path: Path) -> None:
 
 
 @contextmanager
-def writing(path: Path, wavenumber: Array, attributes: Mapping[str, Any], spectra: bool) -> Iterator[Writer]:
+def writing(
+    path: Path, wavenumber: Array, attributes: Mapping[str, Any], variables: Mapping[str, Variable]
+) -> Iterator[Writer]:
     """The files appear, or replace older ones, only if the block succeeds."""
     with ExitStack() as staging:
+        spectra = any(variable.spectral for variable in variables.values())
         targets = [path, spectra_file(path)] if spectra else [path]
-        partials = [staging.enter_context(replacing(target)) for target in targets]
+        partials = [staging.enter_context(replacing(target, PREDICTED_TABLE)) for target in targets]
         with ExitStack() as opened:
             files = [opened.enter_context(each.open("w", encoding="utf-8", newline="")) for each in partials]
-            yield (writer := Writer(files, wavenumber, attributes))
+            yield (writer := Writer(files, wavenumber, attributes, variables))
         for partial in () if writer.plain else partials:
             _mark_as_utf8(partial)

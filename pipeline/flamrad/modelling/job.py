@@ -8,14 +8,16 @@ from pathlib import Path
 
 import numpy as np
 
-from flamrad.errors import InputError, located
+from flamrad.errors import located
+from flamrad.formats.atomic import check_replaceable
 from flamrad.formats.bands import chosen_bands, table_file
-from flamrad.formats.paths import Absorber, Batch, check_distinct, read_paths
+from flamrad.formats.output_kinds import PREDICTED_TABLE, PREDICTION
+from flamrad.formats.path_files import Batch, LikePaths, check_distinct, read_paths
 from flamrad.formats.radcal import RadcalCase
 from flamrad.modelling import csv_output, netcdf_output
-from flamrad.modelling.inputs import check_not_input, cited
-from flamrad.modelling.particles import Particles
-from flamrad.modelling.workers import solve_batches
+from flamrad.modelling.inputs import cited
+from flamrad.modelling.particles import ParticleModel
+from flamrad.modelling.workers import Task, solve_batches
 from flamrad.numerics.arrays import Array
 from flamrad.physics.gas import Bands
 from flamrad.physics.gas.results import FLAGS
@@ -46,18 +48,11 @@ class Summary:
         )
 
 
-def _check_targets(targets: list[Path], inputs: list[Path | None]) -> None:
-    for target in targets:
-        if target.is_dir():
-            raise InputError("this is a folder. Give -o the name of a file, such as predicted.nc.", target)
-        check_not_input(target, inputs)
-
-
 def predict(
     source: Path,
     output: Path,
     bands: str | Path | None = None,
-    particles: Particles | None = None,
+    particles: ParticleModel | None = None,
     *,
     spectra: bool = True,
     jobs: int = 1,
@@ -65,19 +60,19 @@ def predict(
     """Write the spectra of the paths in a table or a RADCAL.IN, as netCDF or, if so named, as CSV."""
     as_csv = output.suffix.lower() == ".csv"
     targets = [output, csv_output.spectra_file(output)] if as_csv and spectra else [output]
-    _check_targets(targets, [source, table_file(bands), particles.file if particles else None])
+    for target in targets:
+        check_replaceable(target, PREDICTED_TABLE if as_csv else PREDICTION)
     whole = model = chosen_bands(bands)
-    notes = list(particles.notes) if particles else []
+    notes = list(particles.warnings) if particles else []
     if as_csv and not spectra and (older := csv_output.spectra_file(output)).exists():
         notes.append(f"{older} is not from this prediction. Remove it, or leave out --no-spectra.")
-    absorber = Absorber(particles.constant, particles.density) if particles else None
-    content, title, flags = read_paths(source, notes, absorber), "", 0
+    content, title, flags = read_paths(source, notes, particles.density if particles else None), "", 0
     if isinstance(content, RadcalCase):
         with located(source, "&BAND"):
             model = whole.between(content.lower, content.upper)
         flags = FLAGS["band_outside_range"] * whole.falls_short(content.lower, content.upper)
         one = content.paths.unstack(content.paths.stacked())
-        batches: Iterable[Batch] = [Batch(np.array([content.chid.encode()]), [(np.arange(1), one)])]
+        batches: Iterable[Batch] = [Batch(np.array([content.chid.encode()]), [LikePaths(np.arange(1), one)])]
         title = content.title
     else:
         batches = content
@@ -91,14 +86,15 @@ def predict(
         "band_limits_per_cm": np.array([model.lower, model.upper]) / 100,
     }
     if particles:
-        attributes |= {"particles": particles.description, "particles_source": cited(particles.file)}
-        attributes |= {"comment": " ".join(particles.notes)} if particles.notes else {}
+        attributes |= particles.attributes()
+        attributes |= {"comment": said} if (said := " ".join((*particles.warnings, *particles.notes))) else {}
     workers = jobs if source.stat().st_size > _WORTH_WORKERS else 1
-    solved, names = solve_batches(batches, model, particles, spectra, workers), []
+    task = Task.of(model, particles, spectra)
+    solved, names = solve_batches(batches, task, workers), []
     writing = csv_output.writing if as_csv else netcdf_output.writing
     # The solver's one complaint is of a gas that the band table lacks.
     with (
-        writing(output, model.wavenumber[model.inside], attributes, spectra) as writer,
+        writing(output, model.wavenumber[model.inside], attributes, task.variables) as writer,
         closing(solved),
         located(table),
     ):

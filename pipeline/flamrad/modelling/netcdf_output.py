@@ -9,19 +9,20 @@ from typing import Any
 import numpy as np
 
 from flamrad.formats.atomic import replacing
+from flamrad.formats.output_kinds import PREDICTION
 from flamrad.numerics.arrays import Array
-from flamrad.physics.gas.results import FLAGS, VARIABLES
+from flamrad.physics.gas.results import FLAGS, Variable
 
 
 class Writer:
     """Appends batches. Only the names wait for the end, when their greatest length is known."""
 
-    def __init__(self, file: Any, wavenumber: Array, spectra: bool) -> None:
+    def __init__(self, file: Any, wavenumber: Array, variables: Mapping[str, Variable]) -> None:
         self._file, self._count = file, 0
         self._names: list[Array] = []
-        self._variables = {name: v for name, v in VARIABLES.items() if spectra or not v.spectral}
+        self._variables = variables
         file.createDimension("path", None)
-        if spectra:
+        if any(variable.spectral for variable in variables.values()):
             file.createDimension("wavenumber", wavenumber.size)
             axis = file.createVariable("wavenumber", "f8", ("wavenumber",))
             axis.setncatts({"units": "cm-1", "long_name": "wavenumber in vacuum"})
@@ -87,9 +88,11 @@ def _created(path: Path) -> Iterator[Any]:
 
 
 @contextmanager
-def writing(path: Path, wavenumber: Array, attributes: Mapping[str, Any], spectra: bool) -> Iterator[Writer]:
+def writing(
+    path: Path, wavenumber: Array, attributes: Mapping[str, Any], variables: Mapping[str, Variable]
+) -> Iterator[Writer]:
     """The file appears, or replaces an older one, only if the block succeeds."""
-    with replacing(path) as partial, _created(partial) as file:
+    with replacing(path, PREDICTION) as partial, _created(partial) as file:
         file.setncatts({"Conventions": "CF-1.11", "format_version": np.int32(1), **attributes})
-        yield (writer := Writer(file, wavenumber, spectra))
+        yield (writer := Writer(file, wavenumber, variables))
         writer.finish()

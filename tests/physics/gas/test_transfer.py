@@ -21,7 +21,7 @@ from flamrad.physics.gas import (
     solve,
 )
 from flamrad.physics.gas.bands import SpeciesBands
-from flamrad.physics.gas.means import gray_equivalents
+from flamrad.physics.gas.equivalents import gray_equivalents
 from flamrad.physics.particles.soot import soot_absorption
 from flamrad.physics.radiation.planck import planck, planck_wavenumber
 

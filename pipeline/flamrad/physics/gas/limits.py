@@ -14,6 +14,7 @@ _FRACTION = (0.0, 1.0, "a mole fraction from 0 to 1, not a percentage")
 _LIMITS = {
     "length": (0.0, 1e6, "from 0 to 1000 km"),
     "temperature": (1.0, 1e4, "from 1 to 10000 K"),
+    "temperature_rms": (0.0, 2e3, "from 0 to 2000 K"),
     "pressure": (1e-3, 1e9, "an absolute pressure, above 0 and below 1 GPa"),
     "soot": (0.0, 1e-3, "a volume fraction from 0 to 0.001 (1 ppm is 1e-6)"),
     "volume_fraction": (
@@ -24,6 +25,11 @@ _LIMITS = {
     "loading": (0.0, 20.0, "from 0 to 20 kg per m³ of hot gas"),
     "wall_temperature": (0.0, 1e4, "from 0 to 10000 K"),
 } | dict.fromkeys((*SPECIES, *CLEAR_GASES), _FRACTION)
+
+
+def allowed(name: str) -> str:
+    """A quantity's limits in words, to follow "must be"."""
+    return _LIMITS[name][2] if name in _LIMITS else "a number"
 
 
 def faults(values: Mapping[str, Array]) -> Iterator[tuple[str | None, Array, str]]:
@@ -40,6 +46,14 @@ def faults(values: Mapping[str, Array]) -> Iterator[tuple[str | None, Array, str
             value = np.clip(value, least, most)  # so that one slip is not reported twice
         if _LIMITS[name] is _FRACTION:
             total = total + value
+    if "temperature_rms" in values and "temperature" in values:
+        rms, most = values["temperature_rms"], _LIMITS["temperature_rms"][1]
+        if np.count_nonzero(broken := (rms > values["temperature"]) & (rms <= most)):
+            yield (
+                "temperature_rms",
+                np.asarray(broken),
+                "must not exceed the temperature. Check both columns.",
+            )
     total = np.asarray(total)
     if np.count_nonzero(broken := total > 1 + SUM_TOLERANCE):
         yield (

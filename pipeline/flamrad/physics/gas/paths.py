@@ -23,6 +23,7 @@ class Paths:
     `fractions` holds mole fractions of SPECIES and "o2"; the rest of the gas broadens lines as N2 does.
     `soot` is a volume fraction. `wall_temperature`, on (...), is that of the black far wall.
     `particles` is an absorption coefficient in 1/m that broadcasts to (..., segment, wavenumber).
+    With `particle_spectrum`, on the points of `Bands.whole`, it has a last axis of 1 and multiplies that.
     A segment of no length changes nothing, so it can pad a shorter path.
     """
 
@@ -33,6 +34,7 @@ class Paths:
     soot: Real = 0.0
     wall_temperature: Real = 0.0
     particles: Array | None = None
+    particle_spectrum: Array | None = None
 
     def __post_init__(self) -> None:
         for name in self.fractions:

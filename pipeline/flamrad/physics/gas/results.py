@@ -1,14 +1,16 @@
 """Everything that is reported of a path, by name and in the units of the report."""
 
+from dataclasses import fields, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from flamrad.numerics.arrays import Array
+from flamrad.numerics.arrays import Array, Real
 from flamrad.physics.gas.bands import Bands
-from flamrad.physics.gas.means import gray_equivalents
+from flamrad.physics.gas.equivalents import gray_equivalents
 from flamrad.physics.gas.paths import Paths
-from flamrad.physics.gas.transfer import solve
+from flamrad.physics.gas.transfer import Spectrum, solve
+from flamrad.physics.radiation.fluctuations import gaussian_states
 from flamrad.physics.radiation.planck import total_intensity
 
 
@@ -42,8 +44,16 @@ VARIABLES = {
         "m-1", "Planck-mean absorption coefficient (optically thin limit)", comment=_LINEAR_MEAN
     ),
     "path_mean_absorption": Variable("m-1", "path-mean absorption coefficient, -ln(1 - emissivity)/length"),
-    "mean_temperature": Variable("K", "fourth-power mean temperature over the length"),
+    "mean_temperature": Variable(
+        "K", "fourth-power mean temperature over the length, and over any fluctuations"
+    ),
     "path_length": Variable("m", "length of the path"),
+}
+# Of particles that scatter: Planck means at the mean temperature, for the mean loading over the length.
+SCATTERING = {
+    "particle_absorption": Variable("m-1", "Planck-mean absorption coefficient of the particles"),
+    "particle_scattering": Variable("m-1", "Planck-mean scattering coefficient of the particles"),
+    "particle_asymmetry": Variable("1", "mean cosine of the angle through which the particles scatter"),
 }
 FLAGS = {
     "temperature_outside_range": 1,
@@ -51,6 +61,8 @@ FLAGS = {
     "band_outside_range": 4,
     "loading_not_measured": 8,
     "temperature_not_measured": 16,
+    "scattering_left_out": 32,
+    "beyond_optical_constants": 64,
 }
 
 
@@ -60,12 +72,51 @@ def flag_words(flags: int) -> str:
 
 def heading(name: str) -> str:
     """That of a variable's column in a table."""
-    return name if VARIABLES[name].units == "1" else f"{name} ({VARIABLES[name].units})"
+    units = (VARIABLES | SCATTERING)[name].units
+    return name if units == "1" else f"{name} ({units})"
 
 
-def describe(paths: Paths, bands: Bands, threads: int = 1) -> dict[str, Array]:
-    """Solve the paths for each of VARIABLES. Spectra are on `bands.inside`."""
-    spectrum = solve(paths, bands, threads=threads)
+def _time_mean(paths: Paths, rms: Array, bands: Bands, threads: int) -> tuple[Spectrum, Paths]:
+    """The mean spectrum, and paths that hold each state's segments, shortened in proportion to its chance.
+
+    Mole and volume fractions stay as they are, so a gas thins as it warms and the particles do not.
+    """
+    shape = np.broadcast_shapes(paths.shape, rms.shape)
+    states, chances = gaussian_states(np.broadcast_to(paths.temperature, shape), np.broadcast_to(rms, shape))
+    sums = {field.name: np.zeros(()) for field in fields(Spectrum)}
+    for temperature, chance in zip(np.moveaxis(states, -2, 0), chances, strict=True):
+        spectrum = solve(replace(paths, temperature=temperature), bands, threads=threads)
+        sums = {name: total + chance * getattr(spectrum, name) for name, total in sums.items()}
+
+    def in_turn(values: Real) -> Array:
+        return np.tile(np.broadcast_to(values, shape), chances.size)
+
+    particles = paths.particles
+    if particles is not None:
+        particles = np.concatenate(
+            [np.broadcast_to(particles, (*shape, particles.shape[-1]))] * chances.size, -2
+        )
+    every_state = replace(
+        paths,
+        length=in_turn(paths.length) * chances.repeat(shape[-1]),
+        temperature=states.reshape(*shape[:-1], -1),
+        pressure=in_turn(paths.pressure),
+        fractions={name: in_turn(values) for name, values in paths.fractions.items()},
+        soot=in_turn(paths.soot),
+        particles=particles,
+    )
+    return Spectrum(**sums | {"wavenumber": bands.wavenumber}), every_state
+
+
+def describe(paths: Paths, bands: Bands, threads: int = 1, rms: Array | None = None) -> dict[str, Array]:
+    """Solve the paths for each of VARIABLES. Spectra are on `bands.inside`.
+
+    With `rms`, that of each segment's temperature, all are means over time.
+    """
+    if rms is None:
+        spectrum = solve(paths, bands, threads=threads)
+    else:
+        spectrum, paths = _time_mean(paths, rms, bands, threads)
     wall = np.where(np.greater(paths.wall_temperature, 0), total_intensity(paths.wall_temperature), np.nan)
     return {
         "spectral_intensity": 100 * spectrum.intensity[..., bands.inside],

@@ -47,7 +47,9 @@ def _by_segment(values: Real) -> Array:
     return np.ascontiguousarray(np.asarray(values).T, dtype=np.float32)[..., None]
 
 
-def _march(paths: Paths, particles: Array | None, bands: Bands) -> tuple[Array, Array]:
+def _march(
+    paths: Paths, particles: Array | None, spectrum: Array | None, bands: Bands
+) -> tuple[Array, Array]:
     """Own emission and transmittance over `bands.whole`, for a few paths on (path, segment)."""
     count, segments = np.shape(paths.length)
     wavenumber = bands.whole[0]
@@ -77,7 +79,7 @@ def _march(paths: Paths, particles: Array | None, bands: Bands) -> tuple[Array, 
             depth = particles[tile] * length[tile]
             accumulate(depth, cloud[:, : depth.shape[-1]])
             cloud = depth[-1]
-            log_tau -= depth
+            log_tau -= depth if spectrum is None else depth * spectrum.astype(np.float32)
         for runs, depths in gases:
             depth = next(depths)
             for in_grid, in_gas in runs:
@@ -112,7 +114,7 @@ def solve(paths: Paths, bands: Bands, *, threads: int = 1) -> Spectrum:
             particles = paths.particle_rows(rows).astype(np.float32).swapaxes(0, 1)
             particles = particles.take(bands.nearest, axis=-1) if columns > 1 else particles
         with np.errstate(all="ignore"):  # cold segments overflow Planck's exponent, harmlessly
-            emission, transmittance = _march(some, particles, bands)
+            emission, transmittance = _march(some, particles, paths.particle_spectrum, bands)
             walls = np.asarray(some.wall_temperature)[:, None]
             spectra[0, rows], spectra[1, rows] = emission[:, :size], transmittance[:, :size]
             totals[1, rows] = (emission * weights).sum(axis=-1)

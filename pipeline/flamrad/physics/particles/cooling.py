@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from flamrad.numerics.arrays import Array, Real
-from flamrad.physics.particles import means
+from flamrad.physics.particles import blackbody_means
 from flamrad.physics.radiation.planck import SIGMA
 
 # Taylor coefficients of 3·ε_eff/4τ in −2τ, highest first.
@@ -52,10 +52,10 @@ def sphere_emissivity(tau: Real) -> Array:
     return np.asarray(4 / 3 * escape_share(tau) * tau)
 
 
-def total_sphere_emissivity(absorption: means.Spectrum, temperature: Real, radius: Real) -> Array:
+def total_sphere_emissivity(absorption: blackbody_means.Spectrum, temperature: Real, radius: Real) -> Array:
     """ε_eff of a cloud that is not gray."""
     reach = np.asarray(radius)[..., None]
-    return means.planck_mean(
+    return blackbody_means.planck_mean(
         lambda wavelength: sphere_emissivity(absorption(wavelength) * reach), temperature
     )
 
@@ -84,7 +84,11 @@ def published_cooling(
 
 
 def cloud_cooling(
-    absorption: means.Spectrum, temperature: Real, radius: Real, wall_temperature: Real, wall_emissivity: Real
+    absorption: blackbody_means.Spectrum,
+    temperature: Real,
+    radius: Real,
+    wall_temperature: Real,
+    wall_emissivity: Real,
 ) -> Positions:
     """Net emission in W per m³ of cloud: their balance, wavelength by wavelength, inside a gray wall.
 
@@ -93,7 +97,7 @@ def cloud_cooling(
     """
 
     def emission(source: Real) -> list[Array]:
-        coefficient = absorption(means.blackbody_wavelengths(np.maximum(source, 1.0)))
+        coefficient = absorption(blackbody_means.blackbody_wavelengths(np.maximum(source, 1.0)))
         tau = np.maximum(coefficient * np.asarray(radius)[..., None], 1e-300)
         # Repeated reflection off a gray wall sends part of the cloud's radiation back.
         kept = 1 / (1 + sphere_emissivity(tau) * (1 / np.asarray(wall_emissivity)[..., None] - 1))
@@ -103,7 +107,10 @@ def cloud_cooling(
             kept * escape_share(tau),
             1,
         )
-        return [4 * SIGMA * np.power(source, 4) * ((coefficient * s) @ means.PLANCK_WEIGHTS) for s in shares]
+        return [
+            4 * SIGMA * np.power(source, 4) * ((coefficient * s) @ blackbody_means.PLANCK_WEIGHTS)
+            for s in shares
+        ]
 
     return Positions(
         *np.broadcast_arrays(*map(np.subtract, emission(temperature), emission(wall_temperature)))

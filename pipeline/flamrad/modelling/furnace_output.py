@@ -1,4 +1,4 @@
-"""A survey as text, as a CSV table and as a plot."""
+"""The cases of `flamrad cloud` as text, as a CSV table and as a plot."""
 
 import csv
 import io
@@ -8,9 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from flamrad.clouds.survey import Column, Survey
 from flamrad.errors import InputError
 from flamrad.formats.atomic import write_atomically
+from flamrad.formats.csv_out import csv_encoded, inert
+from flamrad.formats.output_kinds import CLOUD_PLOT, CLOUD_TABLE, signature
+from flamrad.modelling.furnace_cases import CaseColumn, FurnaceCases
 
 SUFFIXES = (".csv", ".png", ".svg", ".pdf")
 
@@ -34,58 +36,62 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
-def _unit(column: Column) -> str:
+def _unit(column: CaseColumn) -> str:
     return _UNITS.get(column.unit, column.unit)
 
 
-def _groups(survey: Survey) -> dict[str, list[Column]]:
-    return {title: list(columns) for title, columns in itertools.groupby(survey.results, lambda c: c.group)}
+def _groups(solved: FurnaceCases) -> dict[str, list[CaseColumn]]:
+    return {title: list(columns) for title, columns in itertools.groupby(solved.results, lambda c: c.group)}
 
 
-def _cell(column: Column, value: float) -> str:
+def _cell(column: CaseColumn, value: float) -> str:
     if np.isnan(value):
         return "-"
     digits = {"±": 2, "T": 5}.get(column.heading, 4)
     return f"{value:.{digits}g}"
 
 
-def as_text(survey: Survey) -> str:
-    lines = [printable(survey.description)]
-    for title, results in _groups(survey).items():
-        columns = [case for case in survey.cases if not case.group] + results
+def as_text(solved: FurnaceCases) -> str:
+    heading, *about = solved.particles.lines()
+    lines = [printable(heading)]
+    for title, results in _groups(solved).items():
+        columns = [case for case in solved.cases if not case.group] + results
         cells = [[c.heading, _unit(c), *(_cell(c, value) for value in c.values.flat)] for c in columns]
         widths = [max(map(len, column)) + 2 for column in cells]
         lines += ["", title]
         lines += ["".join(map(str.rjust, row, widths)).rstrip() for row in zip(*cells, strict=True)]
     lines.append("")
     lines += [
-        textwrap.fill(note, 100, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False)
-        for note in survey.notes
+        textwrap.fill(
+            printable(note), 100, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False
+        )
+        for note in (*about, *solved.notes)
     ]
     return "\n".join(lines)
 
 
-def _as_csv(survey: Survey) -> bytes:
-    columns = survey.cases + survey.results
+def _as_csv(solved: FurnaceCases) -> bytes:
+    columns = solved.cases + solved.results
     text = io.StringIO()
     table = csv.writer(text, lineterminator="\n")
-    table.writerow([*(c.name if c.unit == "1" else f"{c.name} [{c.unit}]" for c in columns), "warnings"])
-    # Every warning starts with the program's words, so no cell can start a spreadsheet formula.
-    warnings = printable(" ".join(survey.warnings))
+    about = {"warnings": " ".join(solved.warnings)} | solved.particles.attributes()
+    del about["particles_warnings"]  # they lead the others
+    table.writerow([*(c.name if c.unit == "1" else f"{c.name} [{c.unit}]" for c in columns), *about])
+    texts = [inert(printable(cell)) for cell in about.values()]
     for row in zip(*(column.values.flat for column in columns), strict=True):
-        table.writerow([*("" if np.isnan(value) else f"{value:.7g}" for value in row), warnings])
-    return text.getvalue().encode()
+        table.writerow([*("" if np.isnan(value) else f"{value:.7g}" for value in row), *texts])
+    return csv_encoded(text.getvalue())
 
 
-def _as_plot(survey: Survey, suffix: str) -> bytes:
+def _as_plot(solved: FurnaceCases, suffix: str) -> bytes:
     from matplotlib.figure import Figure
     from matplotlib.lines import Line2D
 
-    named = {case.name: case for case in survey.cases}
+    named = {case.name: case for case in solved.cases}
     by_axis = [named.get("loading", named["volume_fraction"]), named["temperature"], named["size"]]
     along = 2 - int(np.argmax(by_axis[0].values.shape[::-1]))  # the longest axis; size wins a tie
 
-    def curves(column: Column) -> np.ndarray:
+    def curves(column: CaseColumn) -> np.ndarray:
         return np.moveaxis(column.values, along, -1).reshape(-1, column.values.shape[along])
 
     abscissa = curves(by_axis[along])[0]
@@ -95,10 +101,10 @@ def _as_plot(survey: Survey, suffix: str) -> bytes:
             f"{len(_COLOURS)} combinations of the other two. Repeat an option, or write a .csv table.",
             place="-o",
         )
-    panels = list(_groups(survey).items())[:3]  # the other measures of cooling are multiples of the first
+    panels = list(_groups(solved).items())[:3]  # the other measures of cooling are multiples of the first
     figure = Figure(figsize=(4 * len(panels) + 0.5, 5), layout="constrained")
     for axes, (title, group) in zip(figure.subplots(1, len(panels)), panels, strict=True):
-        shown = [c for c in group if c.heading not in ("±", "conductivity")]
+        shown = [c for c in group if c.heading not in ("±", "conductivity", "asymmetry")]
         spreads = {c.name: c for c in group}
         for column, style, marker in zip(shown, _STYLES, _MARKERS, strict=False):
             look = {"linestyle": style, "marker": marker, "markersize": 5, "fillstyle": "none"}
@@ -128,18 +134,25 @@ def _as_plot(survey: Survey, suffix: str) -> bytes:
     ]
     handles = [Line2D([], [], color=colour, linewidth=3) for colour in _COLOURS[: len(labels)]]
     figure.legend(handles, labels, loc="outside lower center", ncols=len(panels), frameon=False)
-    heading = [survey.description, *(f"Warning: {warning}" for warning in survey.warnings)]
+    verdict = solved.particles.attributes().get("particles_verdict")
+    heading = [
+        solved.particles.description + (f"; verdict: {verdict}" if verdict else ""),
+        *(f"Warning: {warning}" for warning in solved.warnings),
+    ]
     wrapped = [textwrap.fill(printable(line), 50 * len(panels)) for line in heading]
     figure.suptitle("\n".join(wrapped), fontsize="medium", parse_math=False)
     content = io.BytesIO()
-    figure.savefig(content, format=suffix[1:], dpi=130)
+    figure.savefig(content, format=suffix[1:], dpi=130, metadata={"Creator": signature("cloud")})
     return content.getvalue()
 
 
-def _label(name: str, column: Column) -> str:
+def _label(name: str, column: CaseColumn) -> str:
     return f"{name.capitalize()} ({_unit(column)})" if _unit(column) else name.capitalize()
 
 
-def write(survey: Survey, path: Path) -> None:
+def write(solved: FurnaceCases, path: Path) -> None:
     suffix = path.suffix.lower()
-    write_atomically(path, _as_csv(survey) if suffix == ".csv" else _as_plot(survey, suffix))
+    if suffix == ".csv":
+        write_atomically(path, _as_csv(solved), CLOUD_TABLE)
+    else:
+        write_atomically(path, _as_plot(solved, suffix), CLOUD_PLOT)

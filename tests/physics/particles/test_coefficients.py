@@ -6,9 +6,8 @@ from hypothesis import strategies as st
 from scipy import integrate
 
 from flamrad.physics.particles import coal, sizes
-from flamrad.physics.particles.soot import soot_absorption
-from flamrad.physics.particles.theory import (
-    Particles,
+from flamrad.physics.particles.coefficients import (
+    SizedParticles,
     absorption_per_volume,
     constant_index,
     log_normal,
@@ -16,6 +15,7 @@ from flamrad.physics.particles.theory import (
     soot_constants,
     uncovered_share,
 )
+from flamrad.physics.particles.soot import soot_absorption
 
 
 def direct_mie(diameters, counts, index, wavelength):
@@ -35,7 +35,7 @@ def test_a_log_normal_has_the_moments_of_hatch_and_choate(spread):
 def test_a_long_count_of_particles_gives_the_sum_of_their_mie_absorption(wavelength):
     diameters = np.random.default_rng(1).lognormal(np.log(3e-6), 0.7, 400)
     counts = np.ones(400)
-    found = absorption_per_volume(Particles(diameters, counts, *constant_index(1.6, 0.3)), wavelength)
+    found = absorption_per_volume(SizedParticles(diameters, counts, *constant_index(1.6, 0.3)), wavelength)
     assert found == pytest.approx(direct_mie(diameters, counts, 1.6 - 0.3j, wavelength), rel=2e-3)
 
 
@@ -43,7 +43,7 @@ def test_a_narrow_band_in_the_optical_constants_is_not_stepped_over():
     wavelength = np.linspace(8e-6, 10e-6, 401)
     k = 1e-3 + np.exp(-(((wavelength - 9.01e-6) / 0.04e-6) ** 2))
     one = np.array([2e-6]), np.ones(1)
-    found = absorption_per_volume(Particles(*one, wavelength, np.full(401, 1.5), k), wavelength)
+    found = absorption_per_volume(SizedParticles(*one, wavelength, np.full(401, 1.5), k), wavelength)
     expected = [direct_mie(*one, 1.5 - 1j * value, at) for at, value in zip(wavelength, k, strict=True)]
     assert np.trapezoid(found) == pytest.approx(np.trapezoid(expected), rel=0.01)
     assert found.max() == pytest.approx(max(expected), rel=0.02)
@@ -51,18 +51,18 @@ def test_a_narrow_band_in_the_optical_constants_is_not_stepped_over():
 
 def test_tiny_soot_absorbs_as_the_small_limit():
     wavelength = np.geomspace(0.2e-6, 60e-6, 77)
-    found = absorption_per_volume(Particles(*log_normal(1e-9, 1.3), *soot_constants()), wavelength)
+    found = absorption_per_volume(SizedParticles(*log_normal(1e-9, 1.3), *soot_constants()), wavelength)
     assert found == pytest.approx(soot_absorption(wavelength), rel=2e-3)
 
 
 def test_the_predicted_constant_of_large_spheres_is_their_shadow_times_their_emissivity():
-    particles = Particles(np.array([5e-3]), np.ones(1), *constant_index(1.6, 0.3))
+    particles = SizedParticles(np.array([5e-3]), np.ones(1), *constant_index(1.6, 0.3))
     found = predicted_constant(particles, 1500.0, np.array([0, 1e-3, 0.1]))
     assert found == pytest.approx(1.5 * 0.8787 / 5e-3, rel=3e-3)
 
 
 def test_the_predicted_constant_of_small_spheres_falls_from_the_planck_mean_as_eq_19_says():
-    particles = Particles(np.array([1e-9]), np.ones(1), *constant_index(2.4, 1.4))
+    particles = SizedParticles(np.array([1e-9]), np.ones(1), *constant_index(2.4, 1.4))
     slope = 4.8225 * 1500 / 1.438777e-2
     found = predicted_constant(particles, np.array([[1500.0], [np.nan]]), np.array([0, 0.5 / slope]))
     assert found[0] == pytest.approx([3.8322 * slope, -np.log(1 - 0.783014) * slope / 0.5], rel=2e-4)

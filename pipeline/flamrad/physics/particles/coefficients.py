@@ -1,7 +1,7 @@
 """A cloud's spectral coefficients from its sizes and optical constants. Lee and Tien (1980), Eqs. 2 and 16.
 
-Particles(*log_normal(20e-6, 1.5), *constant_index(1.6, 0.3))
-Particles(diameters, counts, *soot_constants())
+SizedParticles(*log_normal(20e-6, 1.5), *constant_index(1.6, 0.3))
+SizedParticles(diameters, counts, *soot_constants())
 """
 
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from flamrad.numerics.arrays import Array, Real
-from flamrad.physics.particles import means
+from flamrad.physics.particles import blackbody_means
 from flamrad.physics.particles.cylinders import averaged_cylinder_efficiencies
 from flamrad.physics.particles.limits import Orientation, small_sphere_constant
 from flamrad.physics.particles.sizes import log_normal, thinned
@@ -19,7 +19,7 @@ from flamrad.physics.particles.spheres import sphere_efficiencies
 from flamrad.physics.radiation.planck import fraction_below
 
 __all__ = [
-    "Particles",
+    "SizedParticles",
     "absorption_per_volume",
     "coefficients_per_volume",
     "constant_index",
@@ -59,7 +59,7 @@ def uncovered_share(table: Array, temperature: Real) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Particles:
+class SizedParticles:
     """Diameters in m with their number weights, and n and k on rising wavelengths in m."""
 
     diameters: Array
@@ -105,7 +105,7 @@ def _at_node(
 
 
 def coefficients_per_volume(
-    particles: Particles, wavelength: Real, chains: Orientation | None = None
+    particles: SizedParticles, wavelength: Real, chains: Orientation | None = None
 ) -> Array:
     """Absorption, extinction and transport coefficient on the first axis, in 1/m per unit volume fraction.
 
@@ -127,19 +127,22 @@ def coefficients_per_volume(
     return np.where(found < 1e-250, 0.0, found)
 
 
-def absorption_per_volume(particles: Particles, wavelength: Real) -> Array:
+def absorption_per_volume(particles: SizedParticles, wavelength: Real) -> Array:
     """Mie absorption coefficient of spheres, in 1/m per unit volume fraction."""
     return np.asarray(coefficients_per_volume(particles, wavelength)[0])
 
 
-def predicted_constant(particles: Particles, temperature: Real, thickness: Real) -> Array:
+def predicted_constant(particles: SizedParticles, temperature: Real, thickness: Real) -> Array:
     """K = −ln(1 − ε)/(v·S0) in 1/m, from the total emissivity of spheres at that T and v·S0.
 
     Scattering is left out. A vanishing thickness gives the Planck mean.
     """
     amount = np.maximum(thickness, 1e-30)
-    absorption = absorption_per_volume(particles, means.blackbody_wavelengths(temperature))
+    absorption = absorption_per_volume(particles, blackbody_means.blackbody_wavelengths(temperature))
     # Taking out the clearest wavelength keeps 1 − ε from rounding to nil in a thick cloud.
     least = absorption.min(axis=-1)
-    excess = -np.expm1((least[..., None] - absorption) * np.asarray(amount)[..., None]) @ means.PLANCK_WEIGHTS
+    excess = (
+        -np.expm1((least[..., None] - absorption) * np.asarray(amount)[..., None])
+        @ blackbody_means.PLANCK_WEIGHTS
+    )
     return np.asarray(least - np.log1p(-np.minimum(excess, 1 - 1e-15)) / amount)

@@ -32,26 +32,33 @@ class GrayEquivalents(NamedTuple):
     path_length: Array
 
 
-@lru_cache(maxsize=8)
-def _planck_means(bands: Bands) -> dict[str, Array]:
-    """The Planck mean at `_NODES` of soot, and of each gas as the solver interpolates it."""
-    shares = bands.planck_shares(_NODES)
-    means = {"soot": np.sum(shares * bands.soot, axis=-1)}
-    for name, gas in bands.species.items():
-        absorption = interpolate_rows(_NODES, gas.temperature, gas.absorption[:, gas.columns])
-        means[name] = np.sum(shares[:, gas.columns] * absorption, axis=-1)
-    return means
+@lru_cache(maxsize=4)
+def _shares(bands: Bands) -> Array:
+    return bands.planck_shares(_NODES)
+
+
+@lru_cache(maxsize=64)
+def _planck_mean(bands: Bands, name: str) -> Array:
+    """That at `_NODES` of soot, or of a gas as the solver interpolates it."""
+    if name == "soot":
+        return np.asarray(np.sum(_shares(bands) * bands.soot, axis=-1))
+    gas = bands.gas(name)
+    absorption = interpolate_rows(_NODES, gas.temperature, gas.absorption[:, gas.columns])
+    return np.asarray(np.sum(_shares(bands)[:, gas.columns] * absorption, axis=-1))
 
 
 def _thin_depths(paths: Paths, bands: Bands) -> Array:
     """Each segment's optical depth in the weak-line limit, weighted by Planck's law at its temperature."""
-    means, temperature = _planck_means(bands), paths.temperature
-    depth = paths.soot * paths.length * np.interp(temperature, _NODES, means["soot"])
+    temperature = paths.temperature
+    depth = paths.soot * paths.length * np.interp(temperature, _NODES, _planck_mean(bands, "soot"))
     for name in paths.radiating():
-        bands.gas(name)  # refuses a gas that a table lacks
-        depth = depth + paths.amount(paths.fractions[name]) * np.interp(temperature, _NODES, means[name])
+        mean = np.interp(temperature, _NODES, _planck_mean(bands, name))
+        depth = depth + paths.amount(paths.fractions[name]) * mean
     if paths.particles is None:
         return np.asarray(depth)
+    if paths.particle_spectrum is not None:
+        mean = np.interp(temperature, _NODES, _shares(bands) @ paths.particle_spectrum)
+        return np.asarray(depth + paths.particles[..., 0] * paths.length * mean)
     temperature = np.broadcast_to(temperature, paths.shape).reshape(-1, paths.shape[-1])
     of_particles = np.empty(temperature.shape)
     for start in range(0, len(temperature), 64):

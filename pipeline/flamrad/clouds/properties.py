@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from flamrad.errors import InputError
-from flamrad.physics.particles import coal, sato_kunitomo, sizes, theory
+from flamrad.physics.particles import coal, coefficients, sato_kunitomo, sizes
 from flamrad.units.arguments import fraction, not_negative, positive, single
 from flamrad.units.kinds import LENGTH, NUMBER, WAVELENGTH, Quantity, quantity
 
@@ -24,7 +24,7 @@ class OpticalConstants:
         if wavelength is None:
             if real.size != 1 or imaginary.size != 1:
                 raise InputError("n and k hold several values. Give the wavelength of each.")
-            self._table = theory.constant_index(real.item(), imaginary.item())
+            self._table = coefficients.constant_index(real.item(), imaginary.item())
             return
         rows = positive(wavelength, WAVELENGTH, "wavelength")
         if not (rows.ndim == 1 and rows.shape == real.shape == imaginary.shape and len(rows) > 1):
@@ -37,7 +37,7 @@ class OpticalConstants:
     @classmethod
     def soot(cls) -> Self:
         """Flame soot from 0.4 to 30 µm (Chang and Charalampopoulos, 1990)."""
-        wavelength, n, k = theory.soot_constants()
+        wavelength, n, k = coefficients.soot_constants()
         return cls(n, k, quantity(wavelength, "m"))
 
     @classmethod
@@ -55,7 +55,7 @@ class OpticalConstants:
 
     def at(self, wavelength: Quantity) -> tuple[Quantity, Quantity]:
         """n and k at a wavelength."""
-        n, k = theory.index_at(positive(wavelength, WAVELENGTH, "wavelength"), *self._table)
+        n, k = coefficients.index_at(positive(wavelength, WAVELENGTH, "wavelength"), *self._table)
         return quantity(n, ""), quantity(k, "")
 
 
