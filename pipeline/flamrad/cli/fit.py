@@ -12,23 +12,6 @@ if TYPE_CHECKING:
     from flamrad.archive.pooling.members import Member
 
 
-def _check_output(output: Path, files: list[Path]) -> None:
-    from flamrad.archive.pooling.members import is_pool
-    from flamrad.dataset.files import open_output
-    from flamrad.errors import InputError
-
-    if not output.exists():
-        return
-    if any(file.exists() and file.samefile(output) for file in files):
-        raise InputError("is one of the inputs. Give -o another name, or leave it out of them.", output)
-    try:
-        replaceable = is_pool(open_output(output))
-    except InputError:
-        replaceable = False
-    if not replaceable:
-        raise InputError("exists, and is no earlier result of flamrad fit. Give -o another name.", output)
-
-
 def _notes(ds: "xr.Dataset", members: list["Member"]) -> Iterator[str]:
     import math
 
@@ -70,11 +53,12 @@ def fit(
     from flamrad.archive.pooling.members import read_members
     from flamrad.dataset.departures import departure_lines
     from flamrad.errors import InputError
-    from flamrad.formats.atomic import write_atomically
+    from flamrad.formats.atomic import check_replaceable, write_atomically
     from flamrad.formats.netcdf import netcdf_bytes
+    from flamrad.formats.output_kinds import POOL
     from flamrad.present.printout import fit_lines, warning_lines, wrapped
 
-    _check_output(output, files)
+    check_replaceable(output, POOL)
     members = read_members(files, spectra=False)
     ds = fit_pool(members, output)
     if not ds["fit_points"].values.any():
@@ -82,7 +66,7 @@ def fit(
             "there is nothing to fit: no measurement has both εp and v·S0. Pool runs whose measurements "
             "state their particles and gas_only."
         )
-    write_atomically(output, netcdf_bytes(ds))
+    write_atomically(output, netcdf_bytes(ds), POOL)
     lines = [f"{ds.sizes['measurement']} measurements from {len(members)} run{'s' * (len(members) != 1)}"]
     lines += [line for note in departure_lines(ds.attrs) for line in wrapped(note)]
     lines += [*fit_lines(ds), *warning_lines(ds), ""]
