@@ -55,3 +55,6 @@ class FitFlag(Enum):
         "constants to flamrad cloud, predict or tabulate, or measure again with thinner clouds and cooler "
         "side walls.",
     )
+    SLIGHT_SCATTERING = Meaning(
+        NOTE, "Scattering may have moved K, but by less than its ±", "K stands. It is not corrected for this."
+    )
