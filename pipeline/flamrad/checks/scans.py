@@ -69,7 +69,9 @@ def absolute_scale(ds: xr.Dataset, run: Run) -> Outcomes:
     for table in [table for own in run.instruments for table in own.tables if table.relative][:1]:
         yield not_possible("", "State the unit of radiance in the lamp's table.")
         yield remark(
-            "", Flag.RELATIVE_ONLY, f"{table.label} gives no unit, so the spectra are in relative_intensity."
+            "",
+            Flag.RELATIVE_ONLY,
+            f"{table.label} gives no unit of radiance, so the spectra are in relative_intensity.",
         )
 
 
@@ -114,7 +116,8 @@ def band_covered(ds: xr.Dataset, run: Run) -> Outcomes:
     grid = values(ds, "wavelength")
     for index, sight in enumerate(run.sights):
         if sight.spectrum:
-            found = reach(grid, values(ds, "given_intensity", index), grid[band_nodes(ds, index)])
+            given = values(ds, on_scale("given_intensity", sight.spectrum.relative), index)
+            found = reach(grid, given, grid[band_nodes(ds, index)])
             yield from _coverage(sight, sight.spectrum.label, found, band_of(ds, index))
 
 

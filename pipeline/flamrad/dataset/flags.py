@@ -165,8 +165,8 @@ class Flag(Enum):
     )
     RELATIVE_ONLY = Meaning(
         NOTE,
-        "The standard's table has no unit, so there is no absolute intensity",
-        "Shapes and temperatures hold. For intensities and emittances, state the table's unit.",
+        "A lamp's table or a spectrum is no radiance, so there is no absolute intensity",
+        "Shapes and temperatures hold. For intensities and emittances, give it as a radiance, with its unit.",
     )
     TRAVERSE_SHORT = Meaning(
         CHECK,

@@ -193,7 +193,7 @@ def _joined(work: Work, index: int, pieces: Sequence[Piece]) -> tuple[Array, Arr
             "relative_scan_intensity",
             "relative_scan_intensity_noise",
         ),
-        *("given_intensity", "given_noise"),
+        *("given_intensity", "given_noise", "relative_given_intensity", "relative_given_noise"),
     ),
     writes=(
         *("spectral_intensity", "relative_intensity", "flicker", "flicker_error"),
@@ -217,11 +217,14 @@ def join_scans(work: Work, plans: dict[int, list[Piece]]) -> None:
         own.path: background(work, own, draws) for own in run.instruments if own.keys.reference_temperature
     }
     for number, (index, sight) in enumerate(spectral):
-        nodes = band_nodes(work, index)
+        nodes, relative = band_nodes(work, index), run.is_relative(sight)
         if sight.keys.spectrum:
             gain = sight.keys.spectrum.gain
-            net = values(work, "given_intensity", index, nodes) * (gain.value / draws.value(gain))[:, None]
-            noise = values(work, "given_noise", index, nodes)
+            net, noise = (
+                values(work, on_scale(name, relative), index, nodes)
+                for name in ("given_intensity", "given_noise")
+            )
+            net = net * (gain.value / draws.value(gain))[:, None]
         else:
             net, noise = _joined(work, index, plans[index])
         intensity = net + noise * deviates[:, number, nodes]
@@ -230,7 +233,7 @@ def join_scans(work: Work, plans: dict[int, list[Piece]]) -> None:
         for piece in plans.get(index, ()):
             if (chopper := choppers.get(run.instrument_of(piece.part.scans[0]).path)) is not None:
                 intensity = intensity + chopper[:, nodes] * piece.blend
-        name = on_scale("spectral_intensity", run.relative and bool(sight.scans))
+        name = on_scale("spectral_intensity", relative)
         work.put_at(index, spectral_intensity=np.full((1, size), np.nan))
         work.put_at(index, **{name: on_whole_grid(intensity, nodes, size)})
 

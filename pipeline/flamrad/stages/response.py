@@ -136,7 +136,7 @@ def _settle_bands(work: Work, sound: Array, serving: Array) -> Array:
             work.put_at(index, band_shortfall=1 - covered.mean())
             reaches += own
         elif sight.spectrum:
-            given = values(work, "given_intensity")[index]
+            given = values(work, on_scale("given_intensity", sight.spectrum.relative))[index]
             band = band or (grid[np.isfinite(given)][0], grid[np.isfinite(given)][-1])
         elif sight.radiant:
             band = sight.reading.band if sight.reading else None
@@ -191,7 +191,7 @@ def _drawn_fit(work: Work, own: _Range) -> tuple[Array, Array]:
 @step(
     reads=(
         *("wavelength", "slit_width", "blackbody_signal", "blackbody_noise", "blackbody_range"),
-        *("scan_signal", "scan_range", "given_intensity"),
+        *("scan_signal", "scan_range", "given_intensity", "relative_given_intensity"),
     ),
     writes=(
         *("response", "relative_response", "response_offset", "scan_response_ratio", "scan_extra_offset"),

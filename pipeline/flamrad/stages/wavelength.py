@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from flamrad.chain.steps import Stage, Work, step
+from flamrad.dataset.variables.scans import on_scale
 from flamrad.numerics.arrays import Array
 from flamrad.run.keys.fields import Source
 from flamrad.scanning.drum_scale import ScaleFit, drive_error, scale_error
@@ -77,7 +78,8 @@ def _regrid(work: Work) -> _Plan:
         )
         if sight.spectrum:
             intensity, noise = on_grid(sight.spectrum, grid)
-            work.put_at(index, given_intensity=intensity[None], given_noise=noise[None])
+            for name, given in (("given_intensity", intensity), ("given_noise", noise)):
+                work.put_at(index, **{on_scale(name, sight.spectrum.relative): given[None]})
     if run.scans:
         for name, group in (("blackbody", layout.standards), ("scan", layout.scans)):
             signals, noises = zip(*(on_grid(placed.scan, grid) for placed in group), strict=True)
@@ -115,6 +117,7 @@ def _amounts(placed: Placed, scale_errors: dict[int, Array], standard: bool, dra
         *("scale_coefficients", "scale_covariance_root", "mark_wavelength", "mark_residual", "mark_allowed"),
         *("standard_wavelength", "standard_transmittance", "standard_fit", "standard_explained"),
         *("blackbody_signal", "blackbody_noise", "blackbody_range", "given_intensity", "given_noise"),
+        *("relative_given_intensity", "relative_given_noise"),
         *("scan_signal", "scan_noise", "scan_range", "scan_part", "scan_elapsed"),
     ),
     choose=_regrid,

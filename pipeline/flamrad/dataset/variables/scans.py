@@ -13,7 +13,7 @@ from flamrad.dataset.variables.rows import (
 
 # fmt: off
 RESULTS: dict[str, Variable] = {
-    "relative_intensity": row(MW, "1", "spectral intensity per unit wavelength, on the scale of a lamp's table that has no unit", "ue"),
+    "relative_intensity": row(MW, "1", "spectral intensity per unit wavelength, on the scale of a lamp's table or a spectrum that is no radiance", "ue"),
 }
 INTERMEDIATES: dict[str, Variable] = {
     "drum_number": row("wavelength", "1", "drum number"),
@@ -67,6 +67,8 @@ INTERMEDIATES: dict[str, Variable] = {
     "overlap_upper": row("scan", "um", "upper limit of that overlap"),
     "overlap_step": row("scan", "1", "share by which the scan's part is the brighter in that overlap"),
     "overlap_noise": row("scan", "1", "how much of such a step noise and flicker would give"),
+    "relative_given_intensity": row(MW, "1", "spectrum as given, per unit wavelength, where it is no radiance"),
+    "relative_given_noise": row(MW, "1", "its noise"),
     "relative_response": row("wavelength", SIGNAL, "signal per relative intensity; NaN where too weak", "ue"),
     "relative_scan_intensity": row(SW, "1", "relative intensity through the window as it was", "e"),
     "relative_scan_intensity_noise": row(SW, "1", "its noise"),
@@ -78,5 +80,5 @@ WORKING: dict[str, Variable] = {
 
 
 def on_scale(name: str, relative: bool) -> str:
-    """The variable that takes this one's place where the standard's table has no unit."""
+    """The variable that takes this one's place where only the spectrum's shape is known."""
     return f"relative_{name.removeprefix('spectral_')}" if relative else name

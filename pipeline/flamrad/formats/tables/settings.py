@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice, pairwise
 
-from flamrad.formats.tables.cells import is_value
+from flamrad.formats.tables.cells.notation import is_value
+from flamrad.formats.tables.column_names import is_unit, key
 from flamrad.formats.tables.exposure import Exposure, is_duration
-from flamrad.formats.tables.headers import is_unit, key
-from flamrad.formats.tables.model import MAX_PREAMBLE, Label, Table
+from flamrad.formats.tables.table import MAX_PREAMBLE, Label, Table
 
 Settings = list[tuple[str, str]]  # the label as written, and the rest of its line
 

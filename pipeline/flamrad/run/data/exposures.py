@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from flamrad.dataset.flags import Flag
+from flamrad.formats.tables.column_names import same_unit
 from flamrad.formats.tables.exposure import Exposure
-from flamrad.formats.tables.headers import same_unit
 from flamrad.run.data.faults import Step
 from flamrad.run.data.scans import Scan
 from flamrad.signals.artefacts import LEAST_STEP, is_level

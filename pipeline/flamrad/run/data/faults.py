@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from flamrad.dataset.flags import Flag
-from flamrad.formats.tables.model import Span, listed
+from flamrad.formats.tables.table import Span, listed
 from flamrad.numerics.arrays import Array, trapezoid_weights
 from flamrad.run.data.columns import Note, Sheet, mean_of_known
 from flamrad.signals import artefacts

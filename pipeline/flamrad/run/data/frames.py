@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from flamrad.dataset.flags import Flag
-from flamrad.formats.tables.delimited import STARTS_OVER
-from flamrad.formats.tables.images import chosen, unchosen_rows
-from flamrad.formats.tables.model import check_size
+from flamrad.formats.tables.delimited.assembly import STARTS_OVER
+from flamrad.formats.tables.instruments.images import chosen, unchosen_rows
+from flamrad.formats.tables.table import check_size
 from flamrad.numerics.arrays import Array
 from flamrad.run.data.columns import Note, Sheet, mean_of_known
 from flamrad.run.keys.data_files import DetectorFormat

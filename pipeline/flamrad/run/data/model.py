@@ -9,7 +9,7 @@ from flamrad.numerics.arrays import Array
 from flamrad.physics.thermocouples.convection import AIR
 from flamrad.run.data.instrument import Instrument
 from flamrad.run.data.pyrometer import Reading
-from flamrad.run.data.scans import Scan, Trace
+from flamrad.run.data.scans import Scan, Spectrum, Trace
 from flamrad.run.data.traverses import Traverse
 from flamrad.run.keys.requirements import radiation_keys
 from flamrad.run.keys.run_file import MODEL, Measurement, RunFile, Setup, Thermocouple
@@ -24,7 +24,7 @@ class Sight:
     setup: Setup
     probe: Thermocouple
     scans: tuple[Scan, ...]
-    spectrum: Trace | None
+    spectrum: Spectrum | None
     traverse: Traverse | None
     air: Trace | None
     reading: Reading | None
@@ -86,6 +86,10 @@ class Run:
     def relative(self) -> bool:
         """Whether the scans are calibrated by a table with no unit, and so give no absolute intensity."""
         return any(instrument.relative for instrument in self.instruments)
+
+    def is_relative(self, sight: Sight) -> bool:
+        """Whether only the shape of the measurement's spectrum is known."""
+        return sight.spectrum.relative if sight.spectrum else bool(sight.scans) and self.relative
 
     def index_of(self, name: str) -> int:
         return next(index for index, sight in enumerate(self.sights) if sight.name == name)

@@ -44,6 +44,11 @@ class Reading:
         return self.band or (0.0, np.inf)
 
 
+def log_roles(key: str) -> tuple[Role, Role]:
+    """The columns of a log of this reading: the time, and the reading."""
+    return _TIME, _ROLES[key]
+
+
 def _in_window(sheet: Sheet, spec: LogFile) -> tuple[Array, Array]:
     """Each row's time, and whether it is to be averaged. With no window, the rows may go without times."""
     if spec.window is None and "time" not in sheet:
@@ -63,7 +68,7 @@ def _in_window(sheet: Sheet, spec: LogFile) -> tuple[Array, Array]:
 
 
 def _read_log(key: str, spec: LogFile, band: tuple[float, float] | None, folder: Path) -> Reading:
-    sheet = read_sheet(spec, (_TIME, _ROLES[key]), folder)
+    sheet = read_sheet(spec, log_roles(key), folder)
     kind = sheet.kind(key, _ROLES[key].kinds)
     if fault := band_fault(kind, band):
         raise InputError(f"the {key} {fault}", sheet.path)

@@ -42,6 +42,13 @@ class Trace:
 
 
 @dataclass(frozen=True)
+class Spectrum(Trace):
+    """y is per unit wavelength: in SI or, if `relative`, on a scale of its own."""
+
+    relative: bool
+
+
+@dataclass(frozen=True)
 class Scan(Trace):
     """y is the signal, less its zero or dark and over its gain."""
 
@@ -185,7 +192,7 @@ def _dark_column(readings: Readings) -> tuple[Array, list[Note]]:
     dark = sheet.unused("dark") if holds_dark else None
     if dark is None or dark.shape != nothing.shape:
         return nothing, []
-    if abs(np.median(dark)) < 1e-3 * np.nanmax(np.abs(readings.values)):  # none was stored
+    if not dark.any():  # none was stored
         return nothing, []
     if np.mean(readings.values[:, 0] < 0.5 * dark) > 0.05:
         text = f"{sheet.label}: its own column of dark was not subtracted, since the sample is below it."
@@ -270,18 +277,21 @@ def read_scan(spec: ScanFile, folder: Path) -> Scan:
     )
 
 
-def read_spectrum(spec: SpectrumFile, folder: Path) -> Trace:
-    """A calibrated spectrum, per unit wavelength whichever way it was given."""
+def read_spectrum(spec: SpectrumFile, folder: Path) -> Spectrum:
+    """A calibrated spectrum, as energy per unit wavelength whichever way it was given."""
     sheet = as_repeats(read_sheet(spec, SPECTRUM_ROLES, folder), spec)
-    wavelength = wavelengths(sheet, spec.medium)
-    forms = (kinds.INTENSITY_PER_WAVELENGTH, kinds.INTENSITY_PER_WAVENUMBER)
-    kind = sheet.kind("intensity", forms, "W/m^2/sr/cm-1" if "wavenumber" in sheet else None)
-    readings = Readings(sheet, "wavelength", wavelength, sheet.repeats("intensity", kind))
+    wavelength, (numbers, unit) = wavelengths(sheet, spec.medium), sheet.light()
+    readings = Readings(sheet, "wavelength", wavelength, numbers)
     repeats, notes = _cleaned(readings, spec, np.zeros(wavelength.size))
-    jacobian = wavelength**-2.0 if kind == kinds.INTENSITY_PER_WAVENUMBER else 1.0
-    return _with_steps(_trace(readings, mean_of_known(repeats) * jacobian / spec.gain.value, notes, least=2))[
-        0
-    ]
+    if not unit.absolute:
+        text = (
+            f'{sheet.label} is in "{sheet.columns.series["intensity"].unit}", so only its shape is used. '
+            "That takes the instrument's response as divided out."
+        )
+        notes.append((Flag.RELATIVE_ONLY, text))
+    intensity = mean_of_known(repeats) * unit.factor(wavelength) / spec.gain.value
+    trace, _ = _with_steps(_trace(readings, intensity, notes, least=2))
+    return Spectrum(**vars(trace), relative=not unit.absolute)
 
 
 def read_transmittance(spec: SpectralFile, folder: Path) -> Trace:
