@@ -10,6 +10,7 @@ import flamrad
 from flamrad.cli import build_app
 from flamrad.dataset.flags import FLAG_VARIABLES, mask
 from flamrad.dataset.schema import VARIABLES
+from flamrad.physics.gas.results import SCATTERING
 from flamrad.physics.gas.results import VARIABLES as PREDICTED
 
 RECORD = Path(__file__).with_name("api.json")
@@ -57,7 +58,7 @@ def offered():
         **keys("run"),
         **keys("calibration"),
         **{f"output {name}({', '.join(v.dims)}) in {v.units}": [] for name, v in VARIABLES.items()},
-        **{f"predicted {name} in {v.units}": [] for name, v in PREDICTED.items()},
+        **{f"predicted {name} in {v.units}": [] for name, v in (PREDICTED | SCATTERING).items()},
         **{
             f"{name} {f.name.lower()} = {mask(f)}": []
             for name, flags in FLAG_VARIABLES.items()
@@ -76,8 +77,11 @@ def still_accepts(old, new):
 
 
 def broken():
-    now, recorded = offered(), json.loads(RECORD.read_text("utf-8"))
-    return [name for name, old in recorded.items() if name not in now or not still_accepts(old, now[name])]
+    """Against each release's own record, which is never rewritten."""
+    now, records = offered(), RECORD.parent.glob("release-*/api.json")
+    released = [entry for record in records for entry in json.loads(record.read_text("utf-8")).items()]
+    assert released
+    return [name for name, old in released if name not in now or not still_accepts(old, now[name])]
 
 
 def test_nothing_that_was_released_is_lost():

@@ -42,10 +42,6 @@ def test_a_dataset_opens_whole_and_every_command_reads_it(sample, name, command,
 
 
 def test_a_dataset_is_repeated_but_for_two_corrections(sample):
-    """k was fitted as if this run's band of 1.5 to 6 µm held all wavelengths.
-
-    The exponent of its gray dust was −1.3e-4, and is now nearer to 0.
-    """
     old = open_output(sample / "sample.nc")
     new = repeat_run(old, sample / "run.toml")
     why = explain(old, new, compare(old, new))

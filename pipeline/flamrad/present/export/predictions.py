@@ -9,7 +9,7 @@ import xarray as xr
 from flamrad.dataset.schema import FORMAT_VERSION
 from flamrad.errors import InputError
 from flamrad.numerics.arrays import Array, trapezoid_weights
-from flamrad.physics.gas.results import VARIABLES, flag_words, heading
+from flamrad.physics.gas.results import SCATTERING, VARIABLES, flag_words, heading
 from flamrad.physics.radiation.planck import band_intensity, planck_wavenumber, total_intensity
 from flamrad.present.export.bands import GRAY, LEAST_COVERAGE
 from flamrad.present.export.models import file_stems, radis_text
@@ -42,7 +42,7 @@ def _about(ds: xr.Dataset) -> dict[str, str]:
     """A file that names no model is from when the built-in parameters were RADCAL's."""
     older = {"built-in": "radcal"}.get(ds.attrs["band_parameters"], ds.attrs["band_parameters"])
     about = {"gas_model": ds.attrs.get("gas_model", older)}
-    return about | ({"particles": ds.attrs["particles"]} if "particles" in ds.attrs else {})
+    return about | {name: text for name, text in ds.attrs.items() if name.startswith("particles")}
 
 
 def _flags(ds: xr.Dataset) -> list[str]:
@@ -51,13 +51,17 @@ def _flags(ds: xr.Dataset) -> list[str]:
 
 def prediction_tables(ds: xr.Dataset) -> dict[str, pd.DataFrame]:
     """Always both, so that a second export leaves no table of the first behind."""
-    names, totals = path_names(ds), {heading(name): ds[name].values for name in _TOTALS}
+    names = path_names(ds)
+    totals = {heading(name): ds[name].values for name in (*_TOTALS, *SCATTERING) if name in ds}
     spectra = pd.DataFrame(columns=["path", "wavenumber (cm-1)", *map(heading, _SPECTRA)])
     if _has_spectra(ds):
         wavenumber = ds["wavenumber"].values
         columns = [np.repeat(names, wavenumber.size), np.tile(wavenumber, len(names))]
         columns += [ds[name].values.ravel() for name in _SPECTRA]
         spectra = pd.DataFrame(dict(zip(spectra.columns, columns, strict=True)))
+        spectra = spectra.assign(
+            **{key: text for key, text in _about(ds).items() if key == "particles_verdict"}
+        )
     return {
         "totals": pd.DataFrame({"path": names, **totals, "flags": _flags(ds), **_about(ds)}),
         "spectra": spectra,
