@@ -6,8 +6,10 @@ from flamrad.chain.steps import Stage, Work, step
 from flamrad.dataset.access import rows, values
 from flamrad.errors import InputError
 from flamrad.numerics.arrays import Array, trapezoid_weights
+from flamrad.physics.gas import ATMOSPHERE
 from flamrad.physics.radiation.emittance import loading_from_feed, particle_emittance
 from flamrad.physics.radiation.planck import band_intensity, planck
+from flamrad.physics.thermocouples.its90 import ICE_POINT
 from flamrad.run.data.model import Sight
 from flamrad.run.keys.fields import Source
 from flamrad.run.keys.run_file import MODEL, Particles
@@ -31,6 +33,9 @@ def _volume_fraction(work: Work, index: int, sight: Sight, particles: Particles)
         return draws.value(particles.volume_fraction)
     if particles.loading:
         loading = draws.value(particles.loading)
+        if particles.loading.kind.normal:
+            loading = loading_from_feed(loading, 1.0, ICE_POINT, rows(work, "mean_temperature", index))
+            loading = loading * rows(work, "pressure", index) / ATMOSPHERE
     elif particles.feed_rate:
         feed, flow, metered_at = map(
             draws.value, (particles.feed_rate, particles.gas_flow, particles.gas_flow_temperature)
