@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from flamrad.archive.compare.repeating import default_of
+from flamrad.archive.compare.reducing_again import default_of
 from flamrad.dataset.methods import CHOICES, CORRECTIONS, METHODS
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "corrections.md"

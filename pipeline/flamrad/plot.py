@@ -16,7 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from flamrad.errors import InputError
-from flamrad.present.report import calibrations, catalogue, entry
+from flamrad.present.report import calibration_history, catalogue, entry
 from flamrad.present.report.contents import Names
 from flamrad.present.report.figures import drift as _drift
 from flamrad.present.report.figures.sheet import house_style, keeping_in_view
@@ -149,7 +149,7 @@ def drift(datasets: Iterable[xr.Dataset]) -> Figure:
     """The change of the response from one calibration to the next, over the datasets of several runs."""
     runs = [(_checked(ds).attrs.get("title", ""), entry.calibration_summary(ds)) for ds in datasets]
     with house_style():
-        figure = _drift.drift(calibrations.in_order(runs))
+        figure = _drift.drift(calibration_history.in_order(runs))
     if figure is None:
         raise InputError("there is nothing to draw: drift needs two calibrations of one instrument.")
     return figure

@@ -8,8 +8,8 @@ import xarray as xr
 
 import flamrad
 from flamrad.archive.compare.explaining import explain
+from flamrad.archive.compare.reducing_again import repeat_run
 from flamrad.archive.compare.reductions import compare
-from flamrad.archive.compare.repeating import repeat_run
 from flamrad.dataset.files import open_output
 from flamrad.dataset.schema import FORMAT_VERSION
 

@@ -11,8 +11,8 @@ import pytest
 
 import flamrad
 from flamrad.archive.compare.explaining import explain
+from flamrad.archive.compare.reducing_again import repeat_run
 from flamrad.archive.compare.reductions import compare
-from flamrad.archive.compare.repeating import repeat_run
 from flamrad.archive.pooling.fitting import fit_pool
 from flamrad.archive.pooling.members import read_members
 from flamrad.dataset.files import open_output

@@ -29,7 +29,14 @@ def _files_differ(a: Path, b: Path, whole: bool) -> bool:
 
 
 def _folders_differ(a: Path, b: Path, whole: bool, jobs: int) -> bool:
-    from flamrad.archive.compare.folders import ALONE, DIFFERENT, SAME, UNREADABLE, diff_folders, output_names
+    from flamrad.archive.compare.many_outputs import (
+        ALONE,
+        DIFFERENT,
+        SAME,
+        UNREADABLE,
+        diff_folders,
+        output_names,
+    )
 
     names, counts = output_names((a, b)), Counter[str]()
     typer.echo(f"A: {a}\nB: {b}\n")

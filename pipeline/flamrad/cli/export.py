@@ -44,7 +44,7 @@ def export(
     from flamrad.errors import InputError, located
     from flamrad.formats.atomic import write_files
     from flamrad.present.export.bands import parse_edges
-    from flamrad.present.export.files import export_files, input_digests, open_source, output_kind, selected
+    from flamrad.present.export.forms import export_files, input_digests, open_source, output_kind, selected
     from flamrad.present.printout import wrapped
 
     if edges is not None and to != Form.bands:

@@ -33,7 +33,7 @@ def _show_in_full(result: "Verification") -> None:
 
 
 def _show_many(results: Iterable["Verification | None"], total: int, whole: bool) -> list["Verification"]:
-    from flamrad.archive.compare.folders import outcome_line
+    from flamrad.archive.compare.many_outputs import outcome_line
 
     seen = []
     with progress_bar() as show:
@@ -88,7 +88,7 @@ def verify(
       flamrad verify processed/simulated-pyrometer.nc
       flamrad verify processed --jobs 2
     """
-    from flamrad.archive.compare.folders import verify_outputs
+    from flamrad.archive.compare.many_outputs import verify_outputs
     from flamrad.archive.finding import find_outputs
 
     files = find_outputs(file)

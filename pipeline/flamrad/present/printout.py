@@ -12,7 +12,7 @@ from flamrad.dataset.departures import departure_lines
 from flamrad.dataset.rounding import ABSENT, with_uncertainty
 from flamrad.dataset.severity import NOTE
 from flamrad.dataset.verdict import headline, warning_groups
-from flamrad.present import summary
+from flamrad.present import basis
 
 _WIDTH = 110
 _MOST_LISTED = 4
@@ -73,7 +73,7 @@ def _measurements(ds: xr.Dataset) -> Iterator[str]:
     left_out = {
         "brightness_temperature": "emittance_particles" in shown and not one_wavelength,
         "total_intensity": one_wavelength,
-        "emittance_flame": summary.wall_share(ds) < summary.NOTICEABLE,
+        "emittance_flame": basis.wall_share(ds) < basis.NOTICEABLE,
         "colour_temperature": "particle_temperature" in shown or "emittance_particles" in shown,
     }
     excluded = texts(ds, "excluded") or [""] * ds.sizes["measurement"]
@@ -144,23 +144,21 @@ def _paragraph(sentences: list[str], indent: str = "") -> list[str]:
 
 def results_text(ds: xr.Dataset) -> str:
     made_from = [
-        *summary.band_sentences(ds),
-        *summary.correction_sentences(ds),
-        *summary.optical_sentences(ds),
+        *basis.band_sentences(ds),
+        *basis.correction_sentences(ds),
+        *basis.optical_sentences(ds),
     ]
     lines = [
         f"{ds.attrs['title']}: {headline(ds)}",
         *_paragraph(departure_lines(ds.attrs), "  "),
         *_reasons(ds),
-        *_paragraph(summary.check_counts(ds), "  "),
+        *_paragraph(basis.check_counts(ds), "  "),
         *fit_lines(ds),
         *_measurements(ds),
         *[""] * bool(made_from),
         *_paragraph(made_from),
         *warning_lines(ds),
         "",
-        *_paragraph(
-            [*summary.confirmations(ds), *summary.unmade_checks(ds), *summary.uncertainty_sentences(ds)]
-        ),
+        *_paragraph([*basis.confirmations(ds), *basis.unmade_checks(ds), *basis.uncertainty_sentences(ds)]),
     ]
     return "\n".join(lines)

@@ -11,7 +11,7 @@ from scipy.integrate import quad
 import flamrad
 from bench_rig import WAVELENGTH, Rig, planck
 from flamrad.cli import main
-from flamrad.present.export.models import file_stems
+from flamrad.present.export.radiation_codes import file_stems
 
 LUMINOUS = "=1+1/../x"
 RUN = f"""description = "=cmd\\u0007"

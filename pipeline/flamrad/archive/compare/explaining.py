@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
+from flamrad.archive.compare.moved_values import OWNERS, Change, changed_results
 from flamrad.archive.compare.reductions import Comparison, differing, flat
-from flamrad.archive.compare.results import OWNERS, Change, changed_results
 from flamrad.archive.pooling.members import is_pool
 from flamrad.dataset.access import texts, values
 from flamrad.dataset.methods import POOLING_METHODS, Case, Correction, corrections_between, versions_of

@@ -8,8 +8,8 @@ import xarray as xr
 
 from flamrad.archive.compare.explaining import explain, is_assessment
 from flamrad.archive.compare.listing import brief, pair_lines
+from flamrad.archive.compare.moved_values import Entry
 from flamrad.archive.compare.reductions import Comparison
-from flamrad.archive.compare.results import Entry
 from flamrad.dataset.rounding import with_uncertainty
 from flamrad.dataset.verdict import verdict
 

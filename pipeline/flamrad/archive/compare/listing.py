@@ -8,8 +8,8 @@ from dataclasses import replace
 import xarray as xr
 
 from flamrad.archive.compare.explaining import Explanation, explain
+from flamrad.archive.compare.moved_values import MAIN, Change, Entry
 from flamrad.archive.compare.reductions import Comparison, Pairs
-from flamrad.archive.compare.results import MAIN, Change, Entry
 from flamrad.dataset.access import findings
 from flamrad.dataset.departures import departure_lines
 from flamrad.dataset.flags import FLAG_VARIABLES, names_in

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import xarray as xr
 
-from flamrad.archive.compare.results import Change, changed_results, result_names
+from flamrad.archive.compare.moved_values import Change, changed_results, result_names
 from flamrad.dataset.access import texts
 from flamrad.dataset.departures import own_steps
 from flamrad.dataset.methods import CHOICES, choices_of, versions_of

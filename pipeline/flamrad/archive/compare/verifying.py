@@ -8,14 +8,14 @@ import xarray as xr
 
 from flamrad.archive.compare import listing
 from flamrad.archive.compare.explaining import explain
-from flamrad.archive.compare.reductions import compare, input_digests
-from flamrad.archive.compare.repeating import (
+from flamrad.archive.compare.reducing_again import (
     changed_inputs,
     changed_table,
     find_run,
     member_files,
     repeat_run,
 )
+from flamrad.archive.compare.reductions import compare, input_digests
 from flamrad.archive.pooling.fitting import fit_pool
 from flamrad.archive.pooling.members import is_pool, read_members
 from flamrad.dataset.departures import inputs_in_memory, overrides_text, own_steps

@@ -9,12 +9,12 @@ from matplotlib.figure import Figure
 from flamrad.present.report import captions
 from flamrad.present.report.contents import pooled
 from flamrad.present.report.figures import (
+    absorption_fits,
     backlit,
     budget,
-    calibration,
-    dispersion,
-    fits,
-    readings,
+    dispersion_fit,
+    instrument_response,
+    scan_signals,
     spectra,
     totals,
     traverses,
@@ -30,19 +30,19 @@ class Plate:
 
 
 _PLATES = (
-    Plate(calibration.wavelength_fit, "Wavelength scale", captions.wavelength_fit),
-    Plate(calibration.response, "Response", captions.response),
-    Plate(readings.raw_scans, "Raw scans", captions.raw_scans),
-    Plate(readings.fouling, "Window fouling", captions.fouling),
+    Plate(instrument_response.wavelength_fit, "Wavelength scale", captions.wavelength_fit),
+    Plate(instrument_response.response, "Response", captions.response),
+    Plate(scan_signals.raw_scans, "Raw scans", captions.raw_scans),
+    Plate(scan_signals.fouling, "Window fouling", captions.fouling),
     Plate(traverses.traverses, "Temperature traverses", captions.traverses),
     Plate(spectra.spectral_intensity, "Spectral intensity", captions.spectral_intensity),
     Plate(spectra.spectral_emittance, "Spectral emittance", captions.spectral_emittance),
     Plate(backlit.backlit, "The flame before a source", captions.backlit),
     Plate(spectra.prediction, "Measured and predicted radiation", captions.prediction),
     Plate(totals.totals, "Total intensity and emittance", captions.totals),
-    Plate(fits.path_fit, "Fit of the path's K", captions.path_fit),
-    Plate(fits.absorption_fit, "Fit of the two-layer K", captions.absorption_fit),
-    Plate(dispersion.dispersion_fit, "Fit of k", captions.dispersion_fit),
+    Plate(absorption_fits.path_fit, "Fit of the path's K", captions.path_fit),
+    Plate(absorption_fits.absorption_fit, "Fit of the two-layer K", captions.absorption_fit),
+    Plate(dispersion_fit.dispersion_fit, "Fit of k", captions.dispersion_fit),
     Plate(budget.budget, "Uncertainty budget", captions.budget),
 )
 PLATES = {plate.draw.__name__: plate for plate in _PLATES}

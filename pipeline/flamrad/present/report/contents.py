@@ -153,7 +153,7 @@ def places(ds: xr.Dataset, dim: str, wanted: str | Sequence[str]) -> list[int]:
 
 
 @dataclass(frozen=True)
-class Choice:
+class PanelChoice:
     """The measurements of each panel, and a sentence on those left out."""
 
     panels: list[tuple[int, ...]]
@@ -168,7 +168,7 @@ def choose(
     rank: Sequence[float] | None = None,
     paired: bool = True,
     dim: str = "measurement",
-) -> Choice:
+) -> PanelChoice:
     """If `paired`, a flame with particles shares its panel with its `gas_only`."""
     names, rank = words(ds, dim), ranks(ds, dim) if rank is None else rank
     index_of = {name: index for index, name in enumerate(names) if eligible[index]}
@@ -181,7 +181,7 @@ def choose(
         asked = places(ds, dim, wanted)
         if lacking := [names[index] for index in asked if index not in panels]:
             raise InputError(f'the {dim} "{lacking[0]}" has nothing for this figure. Leave it out.')
-        return Choice([panels[index] for index in asked], "")
+        return PanelChoice([panels[index] for index in asked], "")
     accompanying = {panel[1] for panel in panels.values() if len(panel) > 1}
     leading = {
         index: min(rank[i] for i in panel) + rank[index] / 10
@@ -193,4 +193,4 @@ def choose(
     note = f"Showing {shown} of {len(panels)} {dim}s: first any that are flagged, then a sample of the rest."
     if sum(own < UNFLAGGED for own in leading.values()) > MOST_PANELS:
         note = f"Showing {shown} of {len(panels)} {dim}s. More are flagged than there is room for."
-    return Choice(chosen, note if shown < len(panels) else "")
+    return PanelChoice(chosen, note if shown < len(panels) else "")

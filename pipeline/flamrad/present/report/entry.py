@@ -10,7 +10,7 @@ import xarray as xr
 from flamrad.dataset.access import texts
 from flamrad.dataset.severity import CHECK, NOTE, REPEAT
 from flamrad.dataset.verdict import verdict, warning_groups
-from flamrad.present.report.checks import tally
+from flamrad.present.report.check_tally import tally
 from flamrad.present.report.contents import known, numbers, settings, severities, words
 
 CELLS_PER_OCTAVE = 16

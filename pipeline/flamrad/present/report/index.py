@@ -8,7 +8,7 @@ from urllib.parse import quote
 from markupsafe import Markup
 
 from flamrad.dataset.rounding import ABSENT
-from flamrad.present.report.calibrations import Calibration, in_order, natural
+from flamrad.present.report.calibration_history import Calibration, in_order, natural
 from flamrad.present.report.markup import Row, Table, fill, inline_svg
 from flamrad.present.report.wording import scientific, signed_percent, some, standing
 

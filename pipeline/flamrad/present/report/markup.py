@@ -53,12 +53,9 @@ def fill(template: str, **values: Any) -> str:
 
 
 def inline_svg(figure: "Figure", name: str) -> Markup:
-    """This uses the figure up. matplotlib has escaped the texts, so every "<" here opens a tag."""
-    from flamrad.present.report.figures.sheet import figure_bytes, house_style
-    from flamrad.present.report.figures.ticks import flatten_ticks
+    """matplotlib has escaped the texts, so every "<" here opens a tag."""
+    from flamrad.present.report.figures.sheet import figure_bytes
 
-    with house_style():
-        flatten_ticks(figure)
     svg = figure_bytes(figure, "svg", salt=name).decode()
     svg = re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :])  # each figure has its "axes_1"
     svg = re.sub(r"<metadata>.*?</metadata>", "", svg, flags=re.DOTALL)

@@ -22,12 +22,12 @@ from flamrad.dataset.verdict import (
     verdict,
     warning_groups,
 )
-from flamrad.present import summary
-from flamrad.present.report import checks
+from flamrad.present import basis
+from flamrad.present.report import check_tally
 from flamrad.present.report.catalogue import draw_all, plates_of
 from flamrad.present.report.contents import pooled, settings, severities, words
 from flamrad.present.report.markup import Table, fill, inline_svg
-from flamrad.present.report.tables import budgets, details, optical, results
+from flamrad.present.report.tables import details, optical, results, uncertainty_sources
 from flamrad.present.report.wording import standing
 
 _Maker = Callable[[xr.Dataset], Table | None]
@@ -48,7 +48,11 @@ _TABLES: dict[str, tuple[_Maker, ...]] = {
     "totals": (details.conditions, optical.readings),
     "absorption_fit": (details.fitted_points,),
     "dispersion_fit": (details.fit_quality,),
-    "budget": (budgets.assumptions, budgets.of_materials, budgets.of_measurements),
+    "budget": (
+        uncertainty_sources.assumptions,
+        uncertainty_sources.of_materials,
+        uncertainty_sources.of_measurements,
+    ),
 }
 # These name the likely cause of what the figure shows, so they stand beside it too.
 _OF_PREDICTION = (Flag.MODEL_MISMATCH, Flag.RETRIEVAL_MISMATCH)
@@ -101,7 +105,7 @@ def _columns(ds: xr.Dataset, *names: str) -> list[tuple[str, ...]]:
 def render_page(ds: xr.Dataset) -> str:
     """The same dataset always gives the same text."""
     groups, states = warning_groups(ds), severities(ds)
-    tally, assumed = checks.tally(ds), assumed_uncertainties(ds)
+    tally, assumed = check_tally.tally(ds), assumed_uncertainties(ds)
     return fill(
         "run.html",
         attrs=ds.attrs,
@@ -110,7 +114,7 @@ def render_page(ds: xr.Dataset) -> str:
         verdict=standing(verdict(ds), tally),
         headline=headline(ds),
         tally=tally,
-        checks=checks.in_groups(ds),
+        checks=check_tally.in_groups(ds),
         pooled=pooled(ds),
         states=states,
         to_repeat=[
@@ -119,10 +123,10 @@ def render_page(ds: xr.Dataset) -> str:
         warnings=[group for group in groups if group.flag.value.severity != NOTE],
         notes=[group for group in groups if group.flag.value.severity == NOTE],
         results=[table for make in _RESULTS if (table := make(ds))],
-        basis=[*summary.band_sentences(ds), *summary.correction_sentences(ds)],
+        basis=[*basis.band_sentences(ds), *basis.correction_sentences(ds)],
         sections=list(_sections(ds, groups)),
         assumed=assumed,
-        worth_stating=summary.most_worth_stating(ds),
+        worth_stating=basis.most_worth_stating(ds),
         exact=[key for key in inputs_without_uncertainty(ds) if key not in assumed],
         unused=uncertainties_not_used(ds),
         stages=_columns(ds, "stage", "stage_status", "stage_reason"),

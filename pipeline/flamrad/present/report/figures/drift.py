@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from flamrad.present.report.calibrations import Calibration
+from flamrad.present.report.calibration_history import Calibration
 from flamrad.present.report.figures.sheet import BLUE, GRAY, Look, literal, new_sheet, series_look
 
 MOST_CURVES = 5

@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from flamrad.present.report.contents import Choice, luminous, settings, words
+from flamrad.present.report.contents import PanelChoice, luminous, settings, words
 from flamrad.present.report.figures.sheet import BLUE, GRAY, INK, Look, literal, series_look
 
 CLEAN: Look = {"color": BLUE, "marker": "o"}
@@ -51,7 +51,7 @@ def flame_labels(ds: xr.Dataset, alone: str = "") -> list[str]:
 
 
 def flame_key(
-    ds: xr.Dataset, choice: Choice, alone: str = "", looks: list[Look] | None = None
+    ds: xr.Dataset, choice: PanelChoice, alone: str = "", looks: list[Look] | None = None
 ) -> list[tuple[str, Look]]:
     labels, looks = flame_labels(ds, alone), looks or flame_looks(ds)
     key = {labels[index]: looks[index] for panel in choice.panels for index in panel}

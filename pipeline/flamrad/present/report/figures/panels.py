@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from flamrad.errors import InputError
 from flamrad.numerics.arrays import Array
-from flamrad.present.report.contents import Choice, severities, words
+from flamrad.present.report.contents import PanelChoice, severities, words
 from flamrad.present.report.figures.sheet import INK, Look, literal, new_sheet, plain_log_scale
 
 WAVELENGTH = "Wavelength (µm)"
@@ -21,7 +21,7 @@ _BAND_STEPS, _FEW_WAVELENGTHS = 250, 11
 
 def panel_sheet(
     ds: xr.Dataset,
-    choice: Choice,
+    choice: PanelChoice,
     labels: tuple[str, str],
     key: Sequence[tuple[str, Look]],
     *,

@@ -129,7 +129,7 @@ def plain_log_scale(axes: Axes) -> None:
     axes.xaxis.set_minor_locator(NullLocator())
 
 
-class Sheet(Figure):
+class NotebookFigure(Figure):
     """A figure that shows itself in a notebook without pyplot."""
 
     def _repr_png_(self) -> bytes:
@@ -191,7 +191,7 @@ def new_sheet(
     top = headroom + (0.08 + 0.2 * -(-len(key) // per_row) if key else 0)
     height = top + sum(heights) + gap * (len(heights) - 1) + _BOTTOM + 0.22 * bool(note)
     width = (WIDTH - left - right - between * (columns - 1)) / columns
-    figure, panels = Sheet(figsize=(WIDTH, height)), []
+    figure, panels = NotebookFigure(figsize=(WIDTH, height)), []
     for number in range(count or len(heights) * columns):
         row, column = divmod(number, columns)
         x, y = left + column * (width + between), height - top - sum(heights[: row + 1]) - gap * row

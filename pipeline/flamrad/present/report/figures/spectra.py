@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 
 from flamrad.dataset.flags import Flag
 from flamrad.numerics.arrays import Array
-from flamrad.present.report.contents import Choice, Names, choose, known, luminous, numbers, ranks, words
-from flamrad.present.report.figures.calibration import INTENSITY_UNIT
+from flamrad.present.report.contents import Names, PanelChoice, choose, known, luminous, numbers, ranks, words
+from flamrad.present.report.figures.instrument_response import INTENSITY_UNIT
 from flamrad.present.report.figures.looks import flame_key, flame_looks, point_looks
 from flamrad.present.report.figures.panels import (
     WAVELENGTH,
@@ -73,7 +73,7 @@ def _ordinate(name: str, shown: Array, ax: Axes | None) -> tuple[float, str]:
 
 
 def _spectra(
-    ds: xr.Dataset, choice: Choice, name: str, overlays: Sequence[Overlay], ax: Axes | None
+    ds: xr.Dataset, choice: PanelChoice, name: str, overlays: Sequence[Overlay], ax: Axes | None
 ) -> tuple[Figure, list[Axes]]:
     grid, measured, u = numbers(ds, "wavelength"), numbers(ds, name), numbers(ds, f"u_{name}")
     leading, looks = [panel[0] for panel in choice.panels], flame_looks(ds)

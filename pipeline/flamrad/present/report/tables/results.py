@@ -5,11 +5,11 @@ import xarray as xr
 
 from flamrad.dataset.rounding import ABSENT
 from flamrad.dataset.schema import VARIABLES
+from flamrad.present.basis import NOTICEABLE, wall_share
 from flamrad.present.report.contents import known, numbers
 from flamrad.present.report.markup import Table
 from flamrad.present.report.tables.columns import Column, favoured, joined, plain, uncertain
 from flamrad.present.report.wording import interval, rounded, scientific
-from flamrad.present.summary import NOTICEABLE, wall_share
 
 _WHICH_K = (
     "For a model, use the path's K: it allows for the measured profiles and the far wall. "

@@ -11,7 +11,7 @@ from flamrad.numerics.arrays import Array
 from flamrad.physics.particles.sato_kunitomo import reduced_thickness
 from flamrad.physics.radiation.inverse_wavelength import band_curve
 from flamrad.present.report.contents import Names, bands_of_k, known, numbers, words
-from flamrad.present.report.figures import fitted
+from flamrad.present.report.figures import fit_points
 from flamrad.present.report.figures.panels import band
 from flamrad.present.report.figures.sheet import INK, Look, new_sheet, scaled
 
@@ -53,17 +53,19 @@ def _thickness(ds: xr.Dataset) -> Array:
     )
 
 
-def _beside_published(axes: Axes, ds: xr.Dataset, chosen: list[fitted.Material], common: _Band) -> None:
+def _beside_published(
+    axes: Axes, ds: xr.Dataset, chosen: list[fit_points.MaterialSeries], common: _Band
+) -> None:
     """Against xₘ every material falls on one curve, so the published ones need an abscissa without k."""
     product = numbers(ds, "mean_temperature") * _thickness(ds)
     factor, unit = scaled(product, "K·m")
-    x = fitted.draw_points(axes, ds, chosen, factor * product, np.full_like(product, np.nan), _Y)
+    x = fit_points.draw_points(axes, ds, chosen, factor * product, np.full_like(product, np.nan), _Y)
     per_k = reduced_thickness(1, 1, x / factor)
     for material in chosen:
         k = numbers(ds, "dispersion_constant")[material.number]
         for own in _bands(ds, material.counted):
             axes.plot(x, own.emittance(k * per_k), color=material.look["color"])
-    fitted.draw_published(axes, x, "dispersion_constant", lambda k: common.emittance(k * per_k))
+    fit_points.draw_published(axes, x, "dispersion_constant", lambda k: common.emittance(k * per_k))
     axes.set(xlabel=f"T·v·S₀ ({unit})", ylabel="Particles' emittance εp")
 
 
@@ -72,17 +74,19 @@ def dispersion_fit(ds: xr.Dataset, materials: Names = None, ax: Axes | None = No
     k = np.array([k_of.get(name, np.nan) for name in words(ds, "particle_material")])
     temperature = numbers(ds, "mean_temperature")
     reduced = reduced_thickness(k, temperature, _thickness(ds))  # of excluded points too
-    chosen, note = fitted.chosen_materials(ds, materials, np.isfinite(reduced) & known(ds, _Y))
+    chosen, note = fit_points.chosen_materials(ds, materials, np.isfinite(reduced) & known(ds, _Y))
     if not chosen:
         return None
     bands = _bands(ds, np.any([material.members for material in chosen], 0))
     looks: list[Look] = [{"color": INK, "linestyle": dashes} for dashes in _DASHES[: len(bands)]]
-    key = fitted.key_of(ds, chosen, "dispersion_constant", "k = {}") + [fitted.PUBLISHED_KEY] * (ax is None)
+    key = fit_points.key_of(ds, chosen, "dispersion_constant", "k = {}") + [fit_points.PUBLISHED_KEY] * (
+        ax is None
+    )
     key += [(f"curve over {own.label}", look) for own, look in zip(bands, looks, strict=True)]
     figure, panels = new_sheet(
         [2.8, 1.0], 2, count=3, key=key, note=note, gap=0.18, between=0.8, right=0.8, ax=ax
     )
-    x = fitted.draw_points(panels[0], ds, chosen, reduced, numbers(ds, "u_reduced_thickness"), _Y)
+    x = fit_points.draw_points(panels[0], ds, chosen, reduced, numbers(ds, "u_reduced_thickness"), _Y)
     for own, look in zip(bands, looks, strict=True):
         panels[0].plot(x, own.emittance(x), **look)
         if np.isfinite(own.limits[0]):
@@ -92,7 +96,9 @@ def dispersion_fit(ds: xr.Dataset, materials: Names = None, ax: Axes | None = No
     panels[-1].set_xlabel("xₘ = k·T·v·S₀/c₂")
     if ax is None:
         lower, upper = bands_of_k(ds)
-        u = fitted.own_error(ds, _Y, band_curve(lower, upper, temperature), reduced)
-        fitted.draw_residuals(panels[2], panels[0], chosen, reduced, numbers(ds, "dispersion_residual"), u)
+        u = fit_points.own_error(ds, _Y, band_curve(lower, upper, temperature), reduced)
+        fit_points.draw_residuals(
+            panels[2], panels[0], chosen, reduced, numbers(ds, "dispersion_residual"), u
+        )
         _beside_published(panels[1], ds, chosen, bands[0])
     return figure

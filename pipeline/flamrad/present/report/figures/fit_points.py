@@ -26,31 +26,33 @@ _MOST_NAMED = 40
 
 
 @dataclass(frozen=True)
-class Material:
+class MaterialSeries:
     number: int
     members: Array  # whether each measurement is one of its points
     counted: Array  # and whether it is in the fit
     look: Look
 
 
-def chosen_materials(ds: xr.Dataset, wanted: Names, usable: Array) -> tuple[list[Material], str]:
+def chosen_materials(ds: xr.Dataset, wanted: Names, usable: Array) -> tuple[list[MaterialSeries], str]:
     carried, names = np.array(words(ds, "particle_material"), object), words(ds, "material")
     members, looks = [usable & (carried == name) for name in names], material_looks(ds)
     choice = choose(ds, np.array([m.any() for m in members]), wanted, paired=False, dim="material")
     size, kept = {"markersize": 5 if usable.sum() < 60 else 3}, ~excluded(ds)
-    chosen = [Material(i, members[i], members[i] & kept, looks[names[i]] | size) for (i,) in choice.panels]
+    chosen = [
+        MaterialSeries(i, members[i], members[i] & kept, looks[names[i]] | size) for (i,) in choice.panels
+    ]
     return chosen, choice.note
 
 
-def _shown(materials: list[Material]) -> Array:
+def _shown(materials: list[MaterialSeries]) -> Array:
     return np.asarray(np.any([material.members for material in materials], 0))
 
 
-def _flagged(ds: xr.Dataset, materials: list[Material]) -> Array:
+def _flagged(ds: xr.Dataset, materials: list[MaterialSeries]) -> Array:
     return np.asarray(_shown(materials) & [bool(state) for state in severities(ds)])
 
 
-def key_of(ds: xr.Dataset, materials: list[Material], name: str, form: str) -> list[tuple[str, Look]]:
+def key_of(ds: xr.Dataset, materials: list[MaterialSeries], name: str, form: str) -> list[tuple[str, Look]]:
     """Each material with its constant, and then the marks that some point has."""
     names, value, u = words(ds, "material"), numbers(ds, name), numbers(ds, f"u_{name}")
     key = []
@@ -67,7 +69,7 @@ def key_of(ds: xr.Dataset, materials: list[Material], name: str, form: str) -> l
 
 
 def draw_points(
-    axes: Axes, ds: xr.Dataset, materials: list[Material], x: Array, u_x: Array, y_name: str
+    axes: Axes, ds: xr.Dataset, materials: list[MaterialSeries], x: Array, u_x: Array, y_name: str
 ) -> Array:
     """Draw the points, set the limits by them, and return an abscissa for the curves."""
     y, u_y, shown = numbers(ds, y_name), numbers(ds, f"u_{y_name}"), _shown(materials)
@@ -85,7 +87,7 @@ def draw_points(
     return np.linspace(start, end, 80)
 
 
-def name_the_points(axes: Axes, ds: xr.Dataset, materials: list[Material], x: Array, y: Array) -> None:
+def name_the_points(axes: Axes, ds: xr.Dataset, materials: list[MaterialSeries], x: Array, y: Array) -> None:
     """Those that are marked have the first choice of room. In a crowd, only they are named."""
     shown, names = np.flatnonzero(_shown(materials)), words(ds, "measurement")
     wild, left_out = outliers(ds)[shown], excluded(ds)[shown]
@@ -112,7 +114,7 @@ def own_error(ds: xr.Dataset, y_name: str, law: Callable[[Array], Array], depth:
 
 
 def draw_residuals(
-    axes: Axes, above: Axes, materials: list[Material], x: Array, residual: Array, u: Array
+    axes: Axes, above: Axes, materials: list[MaterialSeries], x: Array, residual: Array, u: Array
 ) -> None:
     counted = np.any([material.counted for material in materials], 0)
     factor, unit = scaled((np.abs(residual) + 2 * np.nan_to_num(u))[counted], "")

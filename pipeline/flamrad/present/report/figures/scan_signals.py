@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from flamrad.dataset.flags import Flag
 from flamrad.numerics.arrays import Array
 from flamrad.present.report.contents import Names, choose, known, numbers, ranks, words
-from flamrad.present.report.figures.calibration import signal_unit
+from flamrad.present.report.figures.instrument_response import signal_unit
 from flamrad.present.report.figures.looks import flame_key, flame_looks
 from flamrad.present.report.figures.panels import (
     WAVELENGTH,

@@ -18,8 +18,8 @@ from flamrad.material import materials_json
 from flamrad.numerics.arrays import Array
 from flamrad.present.export import predictions
 from flamrad.present.export.bands import band_notes, band_table
-from flamrad.present.export.models import radcal_inputs, radis_spectra
-from flamrad.present.export.tables import glossary, tidy_tables, with_gas_model, workbook_bytes
+from flamrad.present.export.radiation_codes import radcal_inputs, radis_spectra
+from flamrad.present.export.spreadsheets import glossary, tidy_tables, with_gas_model, workbook_bytes
 
 Export = tuple[dict[Path, bytes], list[str]]  # the files, and what their user should know
 
