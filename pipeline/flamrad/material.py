@@ -36,6 +36,8 @@ _FIELDS = {
     "path_absorption_constant_upper": ("m-1", PER_LENGTH),
     "dispersion_constant": ("1", NUMBER),
     "u_dispersion_constant": ("1", NUMBER),
+    "dispersion_constant_lower": ("1", NUMBER),
+    "dispersion_constant_upper": ("1", NUMBER),
     "scattering_shift": ("1", NUMBER),
     "material_density": ("kg m-3", DENSITY),
     "fit_thickness_min": ("m", LENGTH),
@@ -44,8 +46,10 @@ _FIELDS = {
     "fit_temperature_max": ("K", TEMPERATURE),
     "fit_points": ("1", NUMBER),
 }
-_RANGES = [name for name in _FIELDS if name.endswith(("_min", "_max"))]
-_NOT_IN_OLDER_FILES = [name for name in _FIELDS if name.startswith(("path_", "u_path_", "scattering_"))]
+_RANGES = ("fit_thickness_min", "fit_thickness_max")  # a table of points need give no temperatures
+_NOT_IN_OLDER_FILES = [
+    name for name in _FIELDS if name.startswith(("path_", "u_path_", "scattering_", "dispersion_constant_"))
+]
 
 PATH, TWO_LAYER, DISPERSION = "path", "two-layer", "dispersion"
 # Of each form: its variable, its symbol, its unit, and where it comes from.
@@ -55,6 +59,11 @@ _FORMS = {
     DISPERSION: ("dispersion_constant", "k", "", "absorbing k·v/λ"),
 }
 _NOT_RECORDED = "not recorded"
+_HELD_BY_UNCERTAINTY = (
+    "path_preferred",
+    "two_layer_biased",
+    "slight_scattering",
+)  # fit flags that need no warning
 
 
 @dataclass(frozen=True)
@@ -140,6 +149,7 @@ class Material:
     path_absorption_constant_interval: Quantity = field(default_factory=lambda: _unknown(2))
     gas_model: str = ""
     scattering_shift: float = math.nan  # the relative change that scattering may have made to K
+    dispersion_constant_interval: Quantity = field(default_factory=lambda: quantity(np.full(2, np.nan), ""))
     _origin: MeasuredConstant = field(default_factory=MeasuredConstant, repr=False, kw_only=True)
 
     def measured(self, form: str | None = None) -> MeasuredConstant:
@@ -147,8 +157,9 @@ class Material:
         if form is None:
             form = PATH if self.path_absorption_constant.magnitude > 0 else TWO_LAYER
         name = _FORMS[form][0]
-        value, u = (float(getattr(self, key).magnitude) for key in (name, f"u_{name}"))
-        lower, upper = getattr(self, f"{name}_interval", _unknown(2)).magnitude.tolist()
+        unit = _FORMS[form][2].strip()
+        value, u = (float(getattr(self, key).m_as(unit)) for key in (name, f"u_{name}"))
+        lower, upper = getattr(self, f"{name}_interval").m_as(unit).tolist()
         return replace(
             self._origin, material=self.name, form=form, value=value, u=u, lower=lower, upper=upper
         )
@@ -181,6 +192,13 @@ class Material:
     def _thickness(self, volume_fraction: Quantity, breadth: Quantity, temperature: Quantity | None) -> Array:
         if not self.absorption_constant.magnitude > 0:
             raise InputError(f'"{self.name}" has no positive two-layer K. Use its path_absorption_constant.')
+        if "two_layer_biased" in self.flags:
+            warnings.warn(
+                f'this uses the two-layer K of "{self.name}", which is biased by the measured flame\'s '
+                "profile. Use its path_absorption_constant.",
+                RangeWarning,
+                stacklevel=3,
+            )
         thickness = np.asarray(
             fraction(volume_fraction, "volume_fraction") * not_negative(breadth, LENGTH, "breadth")
         )
@@ -226,7 +244,8 @@ def _records(dataset: "xr.Dataset") -> dict[str, dict[str, Any]]:
         record: dict[str, Any] = {
             name: value if math.isfinite(value) else None for name, value in numbers.items()
         }
-        record["fit_points"] = int(record["fit_points"] or 0)
+        on_path = np.atleast_1d(dataset["path_fit_points"].values)[row] if "path_fit_points" in dataset else 0
+        record["fit_points"] = int(record["fit_points"] or on_path)
         record["fit_flags"] = _flag_names(dataset["fit_flags"], row) if "fit_flags" in dataset else []
         record["favoured_form"] = _text(dataset, "favoured_form", row) or "undecided"
         record["gas_model"] = str(dataset.attrs.get("gas_model", ""))
@@ -352,6 +371,13 @@ def _file_records(path: Path) -> dict[str, dict[str, Any]]:
 def _material(name: str, record: Mapping[str, Any], file: str) -> Material:
     flags = tuple(record["fit_flags"])
     if not any((record[key] or 0) > 0 for key in ("absorption_constant", "path_absorption_constant")):
+        known = _measured(name, record, file)
+        if np.isfinite([known.lower, known.upper]).any() and math.isnan(known.value):
+            bound = constant_in_words(known.value, known.u, known.lower, known.upper, " 1/m")
+            raise InputError(
+                f'the K of "{name}" is not determined: all that is known is that it is {bound}. See the '
+                "report of its run."
+            )
         reason = f" ({', '.join(flags).replace('_', ' ')})" if flags else ""
         raise InputError(f'no positive K could be fitted for "{name}"{reason}. See the report of its run.')
     if missing := [key for key in _RANGES if record[key] is None]:
@@ -379,6 +405,7 @@ def _material(name: str, record: Mapping[str, Any], file: str) -> Material:
             "1/m", "path_absorption_constant_lower", "path_absorption_constant_upper"
         ),
         gas_model=record["gas_model"],
+        dispersion_constant_interval=value("", "dispersion_constant_lower", "dispersion_constant_upper"),
         scattering_shift=float(value("", "scattering_shift").magnitude),
         _origin=_measured(name, record, file),
     )
@@ -387,7 +414,8 @@ def _material(name: str, record: Mapping[str, Any], file: str) -> Material:
 def load_material(source: "str | PathLike[str] | xr.Dataset", name: str | None = None) -> Material:
     """A fitted material from a reduced or pooled netCDF file, its dataset, or its JSON export.
 
-    `name` may be left out where there is only one. Warns with RangeWarning if the fit was flagged.
+    `name` may be left out where there is only one. Warns with RangeWarning if the fit was flagged, or
+    its run's verdict is not good.
     """
     path = Path(source) if isinstance(source, str | PathLike) else None
     with located(path):
@@ -401,9 +429,12 @@ def load_material(source: "str | PathLike[str] | xr.Dataset", name: str | None =
         if name not in records:
             raise InputError(f'there is no material "{name}". {suggest(name, records)}')
         material = _material(name, records[name], path.name if path else "")
-    if material.flags:
+    reasons = [flag.replace("_", " ") for flag in material.flags if flag not in _HELD_BY_UNCERTAINTY]
+    if (verdict := material.measured().verdict) not in ("good", _NOT_RECORDED):
+        reasons.append(f"its run's verdict is {verdict.upper()}")
+    if reasons:
         warnings.warn(
-            f'the fit of "{name}" is flagged: {", ".join(material.flags).replace("_", " ")}. '
+            f'the fit of "{name}" is flagged: {", ".join(reasons)}. '
             "See the report of its run before relying on K.",
             RangeWarning,
             stacklevel=2,

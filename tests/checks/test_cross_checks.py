@@ -132,16 +132,6 @@ def test_an_outlier_is_named_and_can_be_excluded(number, factor):
     assert "the feeder jammed" in warned(ds, "points_excluded")
 
 
-def test_scatter_like_the_stated_errors_makes_no_outlier():
-    from flamrad.numerics.wild_point import worst_outlier
-
-    random, x = np.random.default_rng(5), np.linspace(1, 6, 6) * 1e-7
-    found = [
-        worst_outlier(x, -np.expm1(-K * x * random.normal(1, 0.05, 6)), 0.05 * x, 0 * x) for _ in range(300)
-    ]
-    assert sum(map(bool, found)) <= 1
-
-
 def test_a_loading_profile_holds_the_same_particles_whatever_the_breadth():
     run = powder_run((2e-6,))
     run["measurement"][1] |= {

@@ -65,9 +65,8 @@ def test_with_no_stated_errors_the_fit_is_ordinary_least_squares_on_emittance(ri
     fit = campaign(rig, measured)
     assert fit.absorption_constant[0] == pytest.approx(constant, rel=1e-6)
     assert fit.u_absorption_constant[0] == pytest.approx(variance**0.5, rel=1e-3)
-    assert fit.absorption_constant_upper[0] - constant == pytest.approx(
-        student.ppf(0.975, 5) * variance**0.5, rel=1e-3
-    )
+    reach = (fit.absorption_constant_upper - fit.absorption_constant_lower)[0] / 2
+    assert reach == pytest.approx(student.ppf(0.975, 5) * variance**0.5, rel=1e-3)
     assert fit.fit_residual.values[1:] == pytest.approx(measured - gray(THICKNESS, constant), abs=1e-6)
     assert fit.fit_flags[0] == 0
 

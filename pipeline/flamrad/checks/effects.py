@@ -257,7 +257,7 @@ EFFECTS: dict[str, Effect] = {
         "its place.",
         lambda run, sight: run.is_gas_only(sight),
     ),
-    **_each("scan", "gain zero dark full_scale calibration", ALWAYS),
+    **_each("scan", "gain zero dark full_scale calibration harmless_settings", ALWAYS),
     "scan.start": Effect(
         lambda _, sight: len(sight.scans) > 1, "It is used for the window's fouling, which takes two scans."
     ),

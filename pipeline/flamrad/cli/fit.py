@@ -61,7 +61,7 @@ def fit(
     check_replaceable(output, POOL)
     members = read_members(files, spectra=False)
     ds = fit_pool(members, output)
-    if not ds["fit_points"].values.any():
+    if not (ds["fit_points"] + ds["path_fit_points"]).values.any():
         raise InputError(
             "there is nothing to fit: no measurement has both εp and v·S0. Pool runs whose measurements "
             "state their particles and gas_only."

@@ -23,12 +23,13 @@ def constant_in_words(
     """A constant that is not determined has no value, and a limit that is not known is NaN, 0 or infinite."""
     if math.isfinite(value):
         return f"{with_uncertainty(value, u)}{unit}" + ("" if math.isfinite(u) else ", with no ± worked out")
-    least, most = (_limit(end) if 0 < end < math.inf else "" for end in (lower, upper))
+    least, most = (rough(end) if 0 < end < math.inf else "" for end in (lower, upper))
     if least and most:
         return f"between {least} and {most}{unit}"
     return f"at least {least}{unit}" if least else f"at most {most}{unit}" if most else "not determined"
 
 
-def _limit(number: float) -> str:
+def rough(number: float) -> str:
+    """To two digits, as befits a limit."""
     digits, exponent = f"{number:.1e}".split("e")
     return f"{float(f'{number:.2g}'):g}" if -4 <= int(exponent) < 5 else f"{digits}e{int(exponent)}"

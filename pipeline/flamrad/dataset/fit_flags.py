@@ -20,11 +20,9 @@ class FitFlag(Enum):
         "Look at the residuals, and check the loadings. Do not use K outside the measured range.",
     )
     FLAGGED_POINTS = Meaning(
-        CHECK, "K rests on measurements that are in doubt", "Attend to their warnings first."
+        NOTE, "K rests on measurements that are in doubt", "Attend to their warnings first."
     )
-    NO_FIT = Meaning(
-        CHECK, "K could not be fitted", "Each point needs both εp and v·S0, and εp between 0 and 1."
-    )
+    NO_FIT = Meaning(CHECK, "These measurements do not determine K", "It is given as a bound, or not at all.")
     THEORY_LIMITED = Meaning(
         NOTE,
         "The K from theory is missing or rests on held values",
@@ -36,7 +34,7 @@ class FitFlag(Enum):
         'Check its loading and its reading. To leave it out of the fit, give it exclude = "your reason".',
     )
     TWO_LAYER_BIASED = Meaning(
-        CHECK,
+        NOTE,
         "The two-layer K does not hold for this flame",
         "Use the path's K, path_absorption_constant, which allows for the profiles and the far wall.",
     )

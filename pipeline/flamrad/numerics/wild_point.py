@@ -3,32 +3,38 @@
 import numpy as np
 
 from flamrad.numerics.arrays import Array
+from flamrad.numerics.curve_fit import Errors, Points
 
-_LEAST_ERROR = 0.02  # relative; no loading is known better
-_UNSTATED_ERROR = 0.05
-_READING_ERROR = 0.002  # in emittance
-_FAR = 4.0  # standard deviations, both by the point's errors and by the others' scatter
+_FAR = 4.0  # standard deviations, both by the errors and by the others' scatter
 
 
-def worst_outlier(x: Array, y: Array, u_x: Array, u_y: Array) -> tuple[int, float] | None:
-    """Of points on y = 1 − exp(−K·x): the wildest one, and its K over that of the others. It takes three."""
-    usable = np.flatnonzero((x > 0) & (y < 1))
+def worst_outlier(points: Points) -> tuple[int, float] | None:
+    """Of points on y = 1 − exp(−K·x): the wildest one, and its K over that of the others. It takes three.
+
+    Each point must have an error of its own.
+    """
+    usable = np.flatnonzero((points.x > 0) & (points.y < 1))
     if usable.size < 3:
         return None
-    x, y, u_x, u_y = (array[usable] for array in (x, y, u_x, u_y))
-    constants = -np.log1p(-y) / x
-    relative = np.where(u_x > 0, np.maximum(u_x / x, _LEAST_ERROR), _UNSTATED_ERROR)
-    found = []
-    for point in range(x.size):
-        others = np.arange(x.size) != point
-        typical = np.median(constants[others])
-        errors = np.hypot(relative * typical, np.hypot(u_y, _READING_ERROR) / ((1 - y) * x))
-        weights = errors[others] ** -2.0
-        mean = np.average(constants[others], weights=weights)
-        birge = np.sqrt(np.sum(weights * (constants[others] - mean) ** 2) / (x.size - 2))
-        distance = (
-            abs(constants[point] - mean) / np.sqrt(errors[point] ** 2 + 1 / weights.sum()) / max(birge, 1)
-        )
-        if mean > 0 and distance > _FAR:
-            found.append((distance, int(usable[point]), float(constants[point] / mean)))
-    return max(found)[1:] if found else None
+    points = points.only(usable)
+    constants = -np.log1p(-points.y) / points.x
+    typical = np.median(constants)
+
+    def in_constant(errors: Errors) -> Array:
+        return np.asarray((errors.y / (1 - points.y) - typical * errors.x) / points.x)
+
+    # Each sum is over the other points: the sum over all, less the point's own term.
+    def of_others(terms: Array) -> Array:
+        return np.asarray(np.sum(terms, -1, keepdims=True) - terms)
+
+    moved, away = in_constant(points.errors), constants - typical
+    weights = 1 / ((points.u_y / (1 - points.y)) ** 2 + (typical * points.u_x) ** 2) * points.x**2
+    total = of_others(weights)
+    mean = of_others(weights * away) / total
+    scatter = (of_others(weights * away**2) - total * mean**2) / (usable.size - 2)
+    variance = np.sum((moved - of_others(weights * moved) / total) ** 2, 0) * np.maximum(scatter, 1)
+    distance = np.abs(away - mean) / np.sqrt(variance) * (typical + mean > 0)
+    worst = int(np.argmax(distance))
+    if distance[worst] <= _FAR:
+        return None
+    return int(usable[worst]), float(constants[worst] / (typical + mean[worst]))

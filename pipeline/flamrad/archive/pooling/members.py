@@ -64,7 +64,10 @@ class Member:
 
     def carrying(self, material: str) -> list[int]:
         """The measurements that count in this material's fit."""
-        usable = np.isfinite(self.arrays["absorption_thickness"] + self.arrays["emittance_particles"])
+        either = np.fmax(
+            self.arrays["emittance_particles"], self.arrays.get("path_emittance_particles", np.nan)
+        )
+        usable = np.isfinite(self.arrays["absorption_thickness"] + either)
         usable &= self.arrays.get("excluded", np.array("")) == ""
         return np.flatnonzero(usable & (self.arrays["particle_material"] == material)).tolist()
 

@@ -11,6 +11,8 @@ VARIABLES: dict[str, Variable] = {
     "path_absorption_constant_lower": row("material", "m-1", "lower limit of the 95 % interval of the path's K"),
     "path_absorption_constant_upper": row("material", "m-1", "upper limit of the 95 % interval of the path's K"),
     "dispersion_constant": row("material", "1", "Sato and Kunitomo's k, for an absorption coefficient k v / wavelength", "u*"),
+    "dispersion_constant_lower": row("material", "1", "lower limit of the 95 % interval of k"),
+    "dispersion_constant_upper": row("material", "1", "upper limit of the 95 % interval of k"),
     "favoured_form": row("material", TEXT, "form that the data favour: gray, dispersive or undecided", "*"),
     "theory_absorption_constant": row("material", "m-1", "K that Mie theory predicts from the stated sizes"),
     "scattering_shift": row("material", "1", "relative change that scattering may have made to the measured K, by Mie theory"),
