@@ -13,7 +13,8 @@ from flamrad import InputError
 from flamrad.cli import main
 from flamrad.gas import predict_spectrum
 from flamrad.material import materials_json
-from flamrad.modelling import ranges, tabulation
+from flamrad.modelling import ranges
+from flamrad.modelling.tabulation import mixture
 from flamrad.units.kinds import LENGTH
 
 GAS = {"co2": 0.1, "h2o": 0.2}
@@ -87,9 +88,9 @@ def test_a_bands_coefficient_gives_that_bands_emission(table):
 
 def test_the_file_states_its_model_and_what_was_extrapolated(table):
     said = " ".join(table["extrapolated"])
-    assert "measured from 1250 to 1500 K, and is used from 500 to 2200 K" in said
-    assert "from 1e-06 to 8e-06 m, and is used from 2.5e-08 to 0.0002 m" in said
-    assert "falls with wavelength" in table["warnings"][0]
+    assert "at temperatures from 1250 to 1500 K, and are used from 500 to 2200 K" in said
+    assert "from 1e-06 to 8e-06 m, and are used from 2.5e-08 to 0.0002 m" in said
+    assert "falls with wavelength" in " ".join(table["warnings"])
     assert table["gas_model"] == "em2c-fit"
 
 
@@ -121,7 +122,7 @@ def test_a_gas_alone_needs_no_material_and_is_marked_beyond_the_models_range(com
 
 
 def test_a_sum_that_misses_its_limit_is_not_written(command, tmp_path, monkeypatch):
-    monkeypatch.setattr(tabulation, "AIM", 1.0)  # so that the smallest sum is taken
+    monkeypatch.setattr(mixture, "_COUNTS", (2,))
     outcome = command(*arguments(tmp_path, "t.json", {"--loading": "0"}))
     assert (outcome.status, (tmp_path / "t.json").exists()) == (1, False)
     assert "Split the range" in outcome.text
@@ -151,7 +152,7 @@ def test_a_wrong_option_is_named_with_its_remedy(command, tmp_path, changes, mes
 
 
 def test_the_materials_file_is_never_replaced(command, tmp_path):
-    assert "would replace this input" in command(*arguments(tmp_path, "k.json", {})).text
+    assert "left as it is" in command(*arguments(tmp_path, "k.json", {})).text
 
 
 @pytest.mark.parametrize("text", ["0.001 to 2 m", "1e-3-2 m", "1 mm – 2 m", "0.1..200 cm", "0.001, 2 m"])

@@ -46,9 +46,26 @@ def parse_pressure(text: str) -> float:
     return float(_checked(np.array(_one(text, kinds.PRESSURE)), "pressure"))
 
 
+def _ends(text: str) -> list[str]:
+    return re.split(r"\s+to\s+|\.\.|:|,\s|(?<=[^eE\s])\s*[-–]\s*(?=[\d.])", text.strip())
+
+
+def _fractions(text: str) -> tuple[float, float]:
+    """The lowest and highest of "0.1", "0.02 to 0.15" or "2-15 %"."""
+    values = [to_value(value, kinds.NUMBER)[0] for value in _written(_ends(text))]
+    if len(values) > 2 or values[0] > values[-1]:
+        raise InputError(f'cannot read "{text}". Give one value, or the lowest and then the highest.')
+    return values[0], values[-1]
+
+
+def parse_soot(text: str) -> float:
+    """The highest volume fraction, from "2 ppm" or "0 to 2 ppm"."""
+    return float(_checked(np.array(_fractions(text)), "soot")[1])
+
+
 def parse_range(text: str, kind: Kind, name: str) -> tuple[float, float]:
     """From "600 to 2000 K", "600-2000 K" or "10 cm to 5 m"."""
-    parts = re.split(r"\s+to\s+|\.\.|:|,\s|(?<=[^eE\s])\s*[-–]\s*(?=[\d.])", text.strip())
+    parts = _ends(text)
     if len(parts) != 2:
         raise InputError(f'cannot read "{text}". Give two limits and a unit, as in "{_EXAMPLES[name]}".')
     lower, upper = _checked(np.array([to_value(value, kind)[0] for value in _written(parts)]), name)
@@ -79,10 +96,10 @@ def parse_loadings(texts: list[str], density: float) -> Array:
     return np.array(fractions)
 
 
-def parse_gas(text: str) -> dict[str, float]:
-    """Mole fractions from "co2=0.1, h2o=20 %"."""
+def parse_gas(text: str) -> dict[str, tuple[float, float]]:
+    """Each gas's lowest and highest mole fraction, from "co2=0.02 to 0.15, h2o=20 %"."""
     entries = re.split(r"[,;\s]+(?=[A-Za-z]\w*\s*[=:])", text.strip(" ,;"))
-    gases: dict[str, float] = {}
+    gases: dict[str, tuple[float, float]] = {}
     for entry in entries:
         if not (match := re.fullmatch(r"(\w+)\s*[=:]\s*(.+)", entry)):
             raise InputError(f'cannot read "{text}". Give mole fractions, as in "co2=0.1, h2o=0.2".')
@@ -91,7 +108,16 @@ def parse_gas(text: str) -> dict[str, float]:
             raise InputError(f'there are no band parameters for "{match[1]}". {suggest(name, SPECIES)}')
         if name in gases:
             raise InputError(f"{name} is given twice. Keep one.")
-        gases[name] = _one(match[2], kinds.NUMBER)
-    for faulty, _, remedy in faults({name: np.array(value) for name, value in gases.items()}):
-        raise InputError(f"{faulty} {remedy}" if faulty else remedy)
+        gases[name] = _fractions(match[2])
+    changing = [name for name, (lowest, highest) in gases.items() if lowest < highest]
+    for name in (name for name in changing if name not in ("co2", "h2o")):
+        remedy = "Give it one value." if name in SPECIES else "Leave it out: it does not radiate."
+        raise InputError(f"only co2 and h2o may have a range, and not {name}. {remedy}")
+    if changing and "n2" in gases:
+        raise InputError("n2 cannot stay the same while other gases change. Leave it out: it fills the rest.")
+    # The highest fractions need not occur together, so they may add up to more than 1.
+    lowest = {name: np.array(limits[0]) for name, limits in gases.items()}
+    for fractions in (lowest, *({name: np.array(gases[name][1])} for name in changing)):
+        for faulty, _, remedy in faults(fractions):
+            raise InputError(f"{faulty} {remedy}" if faulty else remedy)
     return gases
