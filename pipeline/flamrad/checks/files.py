@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import xarray as xr
 
+from flamrad.checks.file_defects import defect_outcomes
 from flamrad.checks.outcomes import Outcomes, check, failed, passed, remark
 from flamrad.dataset.flags import Flag
 from flamrad.dataset.severity import NOTE
@@ -24,11 +25,17 @@ def _notes(run: Run) -> Iterator[tuple[str, tuple[Note, ...]]]:
 
 @check("record_conditions")
 def readable_files(ds: xr.Dataset, run: Run) -> Outcomes:
-    """The data files have no gaps, clipping or other faults."""
+    """The data files can be read in only one way, and their settings agree."""
     for subject, notes in _notes(run):
         yield passed(subject)
         for flag, text in notes:
             yield (remark if flag.value.severity == NOTE else failed)(subject, flag, text)
+
+
+@check("correct_fouling")
+def sound_readings(ds: xr.Dataset, run: Run) -> Outcomes:
+    """No gap, clipping, step or misprint in the scans, spectra and standards moves a result."""
+    return defect_outcomes(ds, run)
 
 
 @check("record_conditions")

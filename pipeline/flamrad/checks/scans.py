@@ -3,19 +3,35 @@
 import numpy as np
 import xarray as xr
 
-from flamrad.checks.outcomes import Outcomes, check, failed, judged, not_possible, passed, remark
+from flamrad.checks.file_defects import band_results, spoilt_measurements
+from flamrad.checks.outcomes import (
+    Outcome,
+    Outcomes,
+    check,
+    failed,
+    judged,
+    not_possible,
+    passed,
+    remark,
+    weighed,
+)
+from flamrad.checks.standard_sources import standards_outcomes
 from flamrad.dataset.access import number, values
 from flamrad.dataset.flags import Flag
 from flamrad.dataset.variables.scans import on_scale
+from flamrad.numerics.arrays import trapezoid_weights
 from flamrad.run.data.model import Run, Sight
 from flamrad.sightline.band import band_nodes, band_of, microns, reach, scanned_sights, slit_of, worst_mark
 from flamrad.sightline.surroundings import air_transmittance
+from flamrad.signals.artefacts import bridging_error
 
 LEAST_EXPLAINED = 0.9  # of the polystyrene scan's structure
-WORST_BLACKBODY = 0.01  # of the span of their signals
 MOST_UNCOVERED = 0.01  # of the band's wavelengths
 HEAVY = 0.25  # fouling correction
 UNSTEADY = 0.03  # disagreement left between the scans, as a share of the signal
+SIGNIFICANT = 3.0  # times what noise gives, or what the run's other flames show
+WORST_REPEATABILITY = 0.06  # no flame's scans differ by more than this share for no cause
+NARROWED = 1.0011  # a band's limit may differ by this ratio from the one asked for, by rounding
 WORST_STEP = 0.03  # between two ranges, where they overlap
 MOST_FOULING_ERROR = 0.03  # of the intensity
 FAR, SLIGHT = 3, 0.05  # a correction over FAR times the fall that was seen is in doubt, unless it is SLIGHT
@@ -40,27 +56,7 @@ def wavelength_scale(ds: xr.Dataset) -> Outcomes:
 @check("calibrate_response")
 def blackbodies_agree(ds: xr.Dataset, run: Run) -> Outcomes:
     """The blackbodies or lamps agree with each other."""
-    if not run.scans:
-        return
-    labels = np.array([scan.label for instrument in run.instruments for scan in instrument.standards])
-    misfit, step = (
-        np.abs(values(ds, name)) if name in ds else np.full(labels.size, np.nan)
-        for name in ("blackbody_misfit", "blackbody_step")
-    )
-    if np.isfinite(misfit).any():
-        worst = np.nanargmax(misfit)
-        names = ", ".join(labels[values(ds, "blackbody_range") == values(ds, "blackbody_range", worst)])
-        text = f"{names} miss one straight line by {misfit[worst]:.1%} of its span."
-        yield judged("", misfit[worst] > WORST_BLACKBODY, Flag.BLACKBODIES_DISAGREE, text)
-    if np.isfinite(step).any():
-        names = " and ".join(labels[step == np.nanmax(step)])
-        text = (
-            f"The responses from {names} differ by {np.nanmax(step):.1%} where they overlap, and one scan "
-            "needs both. If the detector or grating changed, save each range as a scan of its own."
-        )
-        yield judged("", np.nanmax(step) > WORST_STEP, Flag.BLACKBODIES_DISAGREE, text)
-    if not np.isfinite([misfit, step]).any():
-        yield not_possible("", "Calibrate with three standards of different brightness, or scan one twice.")
+    return standards_outcomes(ds, run)
 
 
 @check("calibrate_response")
@@ -75,21 +71,27 @@ def absolute_scale(ds: xr.Dataset, run: Run) -> Outcomes:
         )
 
 
-@check("calibrate_response")
+@check("correct_fouling")
 def strong_response(ds: xr.Dataset, run: Run) -> Outcomes:
     """The response is strong enough over the whole band."""
+    spoilt = spoilt_measurements(ds, run)
     for index, sight, which in scanned_sights(run):
         yield passed(sight.name)
+        if index in spoilt:
+            continue
         response = values(ds, on_scale("response", run.relative))[None]
         if "scan_response_ratio" in ds:
             response = values(ds, "scan_response_ratio", which)
-        asked, (lower, upper), nodes = sight.setup.limits, band_of(ds, index), band_nodes(ds, index)
-        if asked and (lower > asked[0] * 1.0011 or upper < asked[1] / 1.0011):
-            text = f"The band is narrowed from {microns(*asked)} to {microns(lower, upper)}."
-            yield failed(sight.name, Flag.WEAK_RESPONSE, text)
-        if (weak := values(ds, "wavelength", nodes)[np.isnan(response[:, nodes]).all(0)]).size:
-            text = f"{weak.size} wavelengths within {microns(weak[0], weak[-1])} are masked."
-            yield failed(sight.name, Flag.WEAK_RESPONSE, text)
+        asked, (lower, upper), band = sight.setup.limits, band_of(ds, index), band_results(ds, run, index)
+        texts, lost = [], 0.0
+        if asked and (lower > asked[0] * NARROWED or upper < asked[1] / NARROWED):
+            texts.append(f"The band is narrowed from {microns(*asked)} to {microns(lower, upper)}.")
+            lost += band.intensity.max() * (np.ptp(asked) - (upper - lower))
+        if (weak := np.asarray(np.isnan(response[:, band.nodes]).all(0))).any():
+            texts.append(f"{weak.sum()} wavelengths within {microns(*band.grid[weak][[0, -1]])} are masked.")
+            lost += bridging_error(band.grid, band.intensity, weak) @ trapezoid_weights(band.grid)
+        if texts:
+            yield weighed(sight.name, lost, band.u_total, Flag.WEAK_RESPONSE, " ".join(texts))
 
 
 def _coverage(sight: Sight, label: str, found: tuple[float, ...], wanted: tuple[float, float]) -> Outcomes:
@@ -100,10 +102,13 @@ def _coverage(sight: Sight, label: str, found: tuple[float, ...], wanted: tuple[
     )
 
 
-@check("calibrate_response")
+@check("correct_fouling")
 def band_covered(ds: xr.Dataset, run: Run) -> Outcomes:
     """The scans cover the band."""
+    spoilt = spoilt_measurements(ds, run)
     for index, sight, which in scanned_sights(run):
+        if index in spoilt:
+            continue
         wanted = number(ds, "wanted_lower", index), number(ds, "wanted_upper", index)
         reaches = np.transpose(
             [values(ds, f"scan_{name}", which) for name in ("lower", "upper", "shortfall")]
@@ -115,7 +120,7 @@ def band_covered(ds: xr.Dataset, run: Run) -> Outcomes:
                 yield from _coverage(sight, scan.label, tuple(found), wanted)
     grid = values(ds, "wavelength")
     for index, sight in enumerate(run.sights):
-        if sight.spectrum:
+        if sight.spectrum and index not in spoilt:
             given = values(ds, on_scale("given_intensity", sight.spectrum.relative), index)
             found = reach(grid, given, grid[band_nodes(ds, index)])
             yield from _coverage(sight, sight.spectrum.label, found, band_of(ds, index))
@@ -139,34 +144,41 @@ def _why_not_corrected(ds: xr.Dataset, index: int, which: slice) -> str:
     return "The scans have no start times that differ, or too little signal, so they are averaged."
 
 
-def _fouling_doubt(fall: float, correction: float, error: float) -> str:
-    """Empty if there is none."""
-    change = f"The signal {'falls' if fall > 0 else 'rises'} by {abs(fall):.1%} from scan to scan"
-    if correction > max(SLIGHT, FAR * fall) or (np.isfinite(correction) and error > MOST_FOULING_ERROR):
-        return (
-            f"{change}. Taken back to the clean window, that is a correction of {correction:.0%} ± "
-            f"{error:.0%}, which is wrong if it was the flame that dimmed."
+def _fouling_doubt(ds: xr.Dataset, run: Run, index: int, which: slice) -> Outcome:
+    """Set what is at stake, if the fall's cause was misjudged, against the ± of the total."""
+    fall, correction, error = (
+        number(ds, name, index) for name in ("scan_fall", "fouling_correction", "fouling_error")
+    )
+    sight, change = run.sights[index], f"The signal {'falls' if fall > 0 else 'rises'} by {abs(fall):.1%}"
+    if correction > max(SLIGHT, FAR * fall):
+        at_stake = correction / (1 + correction)
+        text = (
+            f"{change} from scan to scan. Taken back to the clean window, that is a correction of "
+            f"{correction:.0%} ± {error:.0%}, which is wrong if it was the flame that dimmed."
         )
-    if error > MOST_FOULING_ERROR:
-        return (
-            f"{change}. The scans cannot tell fouling from changes in the flame, so no correction is made. "
-            f"That leaves the intensity uncertain by {error:.0%}."
+    elif np.isnan(correction) and error > MOST_FOULING_ERROR:
+        starts = [scan.spec.start.value for scan in sight.scans if scan.spec.start]
+        since_clean = np.mean(starts) + np.nanmean(values(ds, "scan_elapsed", which))
+        at_stake = max(fall, 0) * since_clean / np.ptp(starts)
+        text = (
+            f"{change} from scan to scan. The scans cannot tell fouling from changes in the flame, so no "
+            f"correction is made. That leaves the intensity uncertain by {error:.0%}."
         )
-    return ""
+    else:
+        return passed(sight.name)
+    band = band_results(ds, run, index)
+    return weighed(sight.name, at_stake * band.total, band.u_total, Flag.FOULING_UNCERTAIN, text)
 
 
 @check("correct_fouling")
 def window_fouling(ds: xr.Dataset, run: Run) -> Outcomes:
     """The window fouled little, and by a known amount."""
     for index, sight, which in scanned_sights(run):
-        fall, correction, error = (
-            number(ds, name, index) for name in ("scan_fall", "fouling_correction", "fouling_error")
-        )
-        if np.isnan(fall):
+        correction = number(ds, "fouling_correction", index)
+        if np.isnan(number(ds, "scan_fall", index)):
             yield not_possible(sight.name, "Take two scans of each flame, and give their start times.")
         else:
-            doubt = _fouling_doubt(fall, correction, error)
-            yield judged(sight.name, doubt, Flag.FOULING_UNCERTAIN, doubt)
+            yield _fouling_doubt(ds, run, index, which)
         if np.isnan(correction):
             yield remark(sight.name, Flag.FOULING_NOT_CORRECTED, _why_not_corrected(ds, index, which))
         elif correction > HEAVY:
@@ -191,7 +203,17 @@ def scans_agree(ds: xr.Dataset, run: Run) -> Outcomes:
         text = f"They differ from their mean by {share:.0%}, which neither flicker nor fouling explains."
         if share < flicker:
             text = f"They differ from their mean by {share:.0%}, in slow swings that do not average out."
-        yield judged(sight.name, share > UNSTEADY and birge > 3 and not flickers, Flag.UNSTEADY, text)
+        others = (
+            np.delete(values(ds, "scan_disagreement"), index) if "scan_disagreement" in ds else np.zeros(0)
+        )
+        usual = np.median(others[np.isfinite(others)]) if np.isfinite(others).any() else 0.0
+        if not (share > UNSTEADY and birge > SIGNIFICANT) or flickers:
+            yield passed(sight.name)
+        elif share < min(SIGNIFICANT * usual, WORST_REPEATABILITY):
+            text = f"The scans differ from their mean by {share:.0%}, much as those of the other flames do."
+            yield remark(sight.name, Flag.WITHIN_UNCERTAINTY, text)
+        else:
+            yield failed(sight.name, Flag.UNSTEADY, text)
 
 
 @check("correct_fouling")
@@ -208,7 +230,7 @@ def ranges_agree(ds: xr.Dataset, run: Run) -> Outcomes:
             for first in firsts
         ]
         for first, (lower, upper, step, noise) in zip(firsts, found, strict=True):
-            if abs(step) > max(WORST_STEP, 3 * noise):
+            if abs(step) > max(WORST_STEP, SIGNIFICANT * noise):
                 text = (
                     f"Over {microns(lower, upper)}, {sight.scans[first].label} is {abs(step):.0%} "
                     f"{'brighter' if step > 0 else 'dimmer'} than the scan that it overlaps."

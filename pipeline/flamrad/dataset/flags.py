@@ -23,7 +23,7 @@ class Flag(Enum):
     )
     DUPLICATE_SCAN = Meaning(
         REPEAT,
-        "Two scans are identical",
+        "The same readings are used twice",
         "Check that the right file was saved, and is named in the run file.",
     )
     WEAK_RESPONSE = Meaning(

@@ -28,17 +28,10 @@ class ScaleFit:
     summary: str
 
 
-def drum_numbers(scan: Scan, instrument: Instrument) -> Array:
-    drum = instrument.keys.drum
-    if scan.axis == "time" and drum and drum.start and drum.rate:
-        return drum.start.value + drum.rate.value * scan.x
-    return scan.x
-
-
 def _film_fit(instrument: Instrument) -> PolystyreneFit:
     assert instrument.keys.drum is not None
     film, source = instrument.films
-    drum, source_drum = drum_numbers(film, instrument), drum_numbers(source, instrument)
+    drum, source_drum = (instrument.drum_numbers(scan.axis, scan.x) for scan in instrument.films)
     order = np.argsort(source_drum)
     clear, clear_noise = (
         np.interp(drum, source_drum[order], values[order], left=np.nan, right=np.nan)

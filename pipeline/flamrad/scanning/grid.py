@@ -12,7 +12,6 @@ from flamrad.physics.spectrometer.monochromator import DrumScale
 from flamrad.run.data.instrument import Instrument
 from flamrad.run.data.model import Run
 from flamrad.run.data.scans import Scan, Trace
-from flamrad.scanning.drum_scale import drum_numbers
 from flamrad.scanning.ranges import Range
 from flamrad.sightline.band import microns
 from flamrad.sightline.continuum import MOST_COLOURS, has_few_colours
@@ -29,7 +28,7 @@ def in_wavelength(scan: Scan, instrument: Instrument, scale: DrumScale | None) -
         return replace(scan, elapsed=elapsed)
     if scan.elapsed is None and drum and drum.start and drum.rate:
         elapsed = (scan.x - drum.start.value) / drum.rate.value
-    wavelength = scale.wavelength(drum_numbers(scan, instrument))
+    wavelength = scale.wavelength(instrument.drum_numbers(scan.axis, scan.x))
     order = np.argsort(wavelength)[: np.isfinite(wavelength).sum()]
     if order.size < 3:
         remedy = "Check the unit and origin of its axis, and [drum]."

@@ -15,10 +15,12 @@ from flamrad.physics.spectrometer.lamp_certificate import interpolate_radiance
 from flamrad.run.data.instrument import Instrument, Standard
 from flamrad.run.keys.calibration import Blackbody
 from flamrad.sightline.surroundings import air_transmittance, background
+from flamrad.signals.artefacts.windows import runs_of
 from flamrad.signals.smoothing import running_mean, running_median
 from flamrad.uncertainty.draws import NOMINAL, Draws
 
 LEAST_SIGNAL_TO_NOISE = 10
+FIRM_SIGNAL_TO_NOISE = 3 * LEAST_SIGNAL_TO_NOISE  # no error in the noise's estimate lifts a fringe to this
 LEAST_SHARE_OF_PEAK = 1e-3  # below this, an error in the zero outweighs the signal
 # To give an offset, blackbodies must differ by this share of their temperature, and lamps by this ratio.
 LEAST_TEMPERATURE_SPREAD, LEAST_RADIANCE_RATIO = 0.01, 1.3
@@ -92,6 +94,18 @@ def sound_nodes(contrast: Array, noise: Array) -> Array:
     """Where the standards' signal stands clear of its noise."""
     least = np.maximum(LEAST_SIGNAL_TO_NOISE * noise, LEAST_SHARE_OF_PEAK * contrast.max())
     return np.asarray((contrast > least / 2) & (running_median(contrast, 5) > least))
+
+
+def without_fringes(clearness: Array) -> Array:
+    """The sound nodes, less the stretches at either end where the signal dips in and out of its noise.
+
+    `clearness` is signal over noise, and nil where that is not sound.
+    """
+    stretches = [run for run in runs_of(clearness > 0) if clearness[slice(*run)].max() > FIRM_SIGNAL_TO_NOISE]
+    firm = np.zeros(clearness.size, bool)
+    if stretches:
+        firm[stretches[0][0] : stretches[-1][1]] = True
+    return np.asarray(firm & (clearness > 0))
 
 
 def disagreement(

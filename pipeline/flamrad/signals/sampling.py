@@ -5,7 +5,13 @@ import numpy as np
 from flamrad.numerics.arrays import Array, trapezoid_weights
 from flamrad.signals.smoothing import gaussian_smooth
 
-_BLOCK = 40
+_BLOCK = 40  # samples over which the noise is taken as even
+_NORMAL = 1.4826  # a normal distribution's standard deviation over its median absolute value
+
+
+def robust_deviation(residuals: Array) -> float:
+    """The standard deviation about nil, which a few wild values do not move. Nil if there are none."""
+    return float(_NORMAL * np.median(np.abs(residuals))) if residuals.size else 0.0
 
 
 def resolution(values: Array) -> float:
@@ -22,7 +28,7 @@ def estimate_noise(values: Array) -> Array:
     known = np.flatnonzero(np.isfinite(values))
     if known.size < 12:
         return np.zeros_like(values)
-    rough = np.abs(np.diff(values[known], 4)) * 1.4826 / np.sqrt(70)
+    rough = np.abs(np.diff(values[known], 4)) * _NORMAL / np.sqrt(70)
     size = min(_BLOCK, rough.size)
     blocks = np.lib.stride_tricks.sliding_window_view(rough, size)[:: size // 2]
     centres = known[2 + size // 2 + size // 2 * np.arange(len(blocks))]

@@ -13,7 +13,7 @@ from flamrad.numerics.arrays import Array
 from flamrad.run.data.model import Sight
 from flamrad.run.keys.fields import Source
 from flamrad.scanning.ranges import SEVERAL
-from flamrad.scanning.standards import Standards, disagreement, gather_standards, sound_nodes
+from flamrad.scanning.standards import Standards, disagreement, gather_standards, sound_nodes, without_fringes
 from flamrad.sightline.band import longest_stretch, microns, reach, scanned_sights, slit_of
 from flamrad.uncertainty.draws import NOMINAL
 
@@ -99,10 +99,10 @@ def _with_steps(work: Work, ranges: list[_Range], serving: Array) -> list[_Range
     ]
 
 
-def _scanned_band(work: Work, sight: Sight, sound: Array, in_pieces: bool) -> tuple[Array, Array]:
+def _scanned_band(work: Work, sight: Sight, clearness: Array, in_pieces: bool) -> tuple[Array, Array]:
     """The measurement's band, and what its scans should cover."""
     grid, asked = values(work, "wavelength"), sight.setup.limits
-    lower, upper = asked or (0, np.inf)
+    (lower, upper), sound = asked or (0, np.inf), clearness > 0
     inside = (grid >= lower * (1 - 1e-9)) & (grid <= upper * (1 + 1e-9))
     read = np.asarray(np.isfinite(values(work, "scan_signal")).any(0))
     # A gap within the scans, such as a clipped peak, must not cut the band in two.
@@ -117,18 +117,20 @@ def _scanned_band(work: Work, sight: Sight, sound: Array, in_pieces: bool) -> tu
     if asked or in_pieces:
         band = grid[np.flatnonzero(sound & inside & (scanned | bool(asked)))[[0, -1]]]
         return band, band if asked else grid[np.flatnonzero(sound)[[0, -1]]]
+    if np.sum((firm := without_fringes(clearness)) & scanned) > 1:
+        sound = firm
     return grid[list(longest_stretch(sound & scanned))], grid[list(longest_stretch(sound))]
 
 
-def _settle_bands(work: Work, sound: Array, serving: Array) -> Array:
+def _settle_bands(work: Work, clearness: Array, serving: Array) -> Array:
     """Record each measurement's band and its scans' reach. Return the wavelengths that any band needs."""
     grid, bands, reaches = values(work, "wavelength"), [], []
     scanned = {index: which for index, _, which in scanned_sights(work.run)}
     for index, sight in enumerate(work.run.sights):
         band = sight.setup.limits
         if which := scanned.get(index):
-            in_pieces = np.unique(serving[which][sound[which]]).size > 1
-            limits, wanted = _scanned_band(work, sight, np.asarray(sound[which].any(0)), in_pieces)
+            in_pieces = np.unique(serving[which][clearness[which] > 0]).size > 1
+            limits, wanted = _scanned_band(work, sight, clearness[which].max(0), in_pieces)
             band, inside = (limits[0], limits[1]), grid[(grid >= wanted[0]) & (grid <= wanted[1])]
             work.put_at(index, wanted_lower=wanted[0], wanted_upper=wanted[1])
             own = [reach(grid, signal, inside) for signal in values(work, "scan_signal", which)]
@@ -168,7 +170,7 @@ def _choose(work: Work) -> _Plan:
         serving, clearness = _serving(work, ranges), np.array([own.clearness for own in ranges])
         ranges = _with_steps(work, ranges, serving)
     work.record("response", ranges, "; ".join(_summary(own.standards) for own in ranges), "no raw scans")
-    kept = _settle_bands(work, np.take_along_axis(clearness, serving, 0) > 0, serving)
+    kept = _settle_bands(work, np.take_along_axis(clearness, serving, 0), serving)
     if not kept.all():
         work.keep("wavelength", kept)
     return _Plan([own.cut(kept) for own in ranges], np.argmax(clearness[:, kept] > 0, 0), serving[:, kept])

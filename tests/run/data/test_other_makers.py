@@ -18,7 +18,8 @@ def noise(size, seed=0):
 
 
 def warned(scan):
-    return {flag: text for flag, text in scan.notes if flag.value.severity != NOTE}
+    found = [*scan.notes, *((defect.flag, defect.text) for defect in scan.defects)]
+    return {flag: text for flag, text in found if flag.value.severity != NOTE}
 
 
 @pytest.fixture

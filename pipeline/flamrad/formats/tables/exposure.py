@@ -12,28 +12,19 @@ class Exposure:
     unit: str = "s"  # empty where the header names none, so that only ratios have a meaning
     accumulations: int = 1
     averages: int = 1
-    amplifiers: tuple[tuple[str, str], ...] = ()  # settings that scale the counts by no stated factor
     per_second: bool = False  # the software has divided by the exposure already
     unsure_label: str = ""  # the header's label, if programs also use it for other durations
+    gated: bool = False  # an intensifier's gate lets the light in, so `time` need not scale the counts
 
     @property
     def total(self) -> float:
-        return self.time * self.accumulations
+        return (1.0 if self.gated else self.time) * self.accumulations
 
     def __str__(self) -> str:
         text = f"{self.time:.6g} {self.unit}".strip()
         if self.accumulations > 1:
             text += f" × {self.accumulations} accumulations"
         return text + (f" (the mean of {self.averages})" if self.averages > 1 else "")
-
-    def other_amplifiers(self, other: "Exposure") -> str:
-        """The settings in which this differs from the other, as "EM gain 300 against 100"."""
-        theirs = dict(other.amplifiers)
-        return ", ".join(
-            f"{name} {value} against {theirs[name]}"
-            for name, value in self.amplifiers
-            if theirs.get(name, value) != value
-        )
 
 
 def is_duration(time: float) -> bool:

@@ -8,9 +8,9 @@ from itertools import islice, pairwise
 from flamrad.formats.tables.cells.notation import is_value
 from flamrad.formats.tables.column_names import is_unit, key
 from flamrad.formats.tables.exposure import Exposure, is_duration
-from flamrad.formats.tables.table import MAX_PREAMBLE, Label, Table
+from flamrad.formats.tables.table import MAX_PREAMBLE, Label, Settings, Table
 
-Settings = list[tuple[str, str]]  # the label as written, and the rest of its line
+Stated = list[tuple[str, str]]  # the label as written, and the rest of its line
 
 _SETTING = re.compile(r'[#/%!*"\s]*([^\W\d][^:=;,\t\x1f]{0,60}?)"?(?:\s*[:=]|(?=[;,\t\x1f])| +(?=[\d.]))(.*)')
 _SECONDS = {
@@ -39,7 +39,8 @@ _NEXT_SETTING = re.compile(r"(?:[,;|]\s*|(?<=\d)\s+|(?<=\ds)\s+|(?<=\dms)\s+)(?=
 _ELEMENT = re.compile(r"<(\w+)>([^<]*)</\1>")
 _STELLARNET = re.compile(r"\bTime:(?= *[\d.]+ *ms +Avg:)")
 _AVERAGES = re.compile(r"scanstoaverage|spectraaveraged|averagingnrscans|(?:numberof)?averages?")
-_AMPLIFIERS = re.compile(r"preamplifiergain|emdaclevel|emgain|gainlevel|outputamplifier|gatewidth\w*")
+_RATE = re.compile(r"(?i) ?(per sec\w*|/ ?s\b|\bcps\b|\brate\b)")
+_CELL = re.compile(r"[,;\t\x1f]")
 _THORLABS_AXES: dict[str, Label] = {
     **dict.fromkeys(("nmair", "nmvac", "nm"), ("wavelength", "nm")),
     "cm1": ("wavenumber", "cm-1"),
@@ -54,7 +55,7 @@ def _one_to_a_line(line: str) -> list[str]:
     return _NEXT_SETTING.split(line) if line.count(":") + line.count("=") > 1 else [line]
 
 
-def read_settings(lines: Iterable[str]) -> Settings:
+def read_settings(lines: Iterable[str]) -> Stated:
     matches = (_SETTING.match(part) for line in islice(lines, MAX_PREAMBLE) for part in _one_to_a_line(line))
     return [(match[1].strip(), match[2].rstrip()) for match in matches if match]
 
@@ -71,14 +72,12 @@ def _quantities(value: str, decimal_points: bool) -> list[tuple[float, str]]:
     return [(float(number.replace(",", ".")), key(word)) for number, word in found]
 
 
-def _count(settings: Settings, label: re.Pattern[str]) -> int:
+def _count(settings: Stated, label: re.Pattern[str]) -> int:
     counts = (re.search(r"\d{1,9}", value) for name, value in settings if label.fullmatch(key(name)))
     return max(next((int(count[0]) for count in counts if count), 1), 1)
 
 
-def _times(
-    settings: Settings, decimal_points: bool, labels: re.Pattern[str] = _TIME
-) -> set[tuple[float, str]]:
+def _times(settings: Stated, decimal_points: bool, labels: re.Pattern[str] = _TIME) -> set[tuple[float, str]]:
     thorlabs = any(key(label) == "xaxisunit" for label, _ in settings)  # its times are in ms, unsaid
     times = set()
     for label, value in settings:
@@ -90,26 +89,18 @@ def _times(
     return times
 
 
-def _exposure(settings: Settings, time: float, unit: str) -> Exposure:
-    labels = {key(label): value for label, value in settings}
-    amplifiers = [
-        (label, value.strip(' ,;"\t\x1f')) for label, value in settings if _AMPLIFIERS.fullmatch(key(label))
-    ]
-    accumulations = _count(settings, _ACCUMULATIONS)
-    if any(label.startswith("acqtime") for label in labels):  # Horiba does not say if it sums or averages
-        amplifiers.append(("accumulations", str(accumulations)))
-        accumulations = 1
-    return Exposure(
-        time,
-        unit,
-        accumulations,
-        _count(settings, _AVERAGES),
-        tuple(amplifiers),
-        per_second=bool(re.search(r"(?i)per sec|/ ?s|\bcps\b|\brate\b", labels.get("datatype", ""))),
-    )
+def _sums(settings: Stated) -> bool:
+    """Whether accumulations are known to be summed. Horiba does not say if it sums or averages them."""
+    return not any(key(label).startswith("acqtime") for label, _ in settings)
 
 
-def _labels(table: Table, settings: Settings, title: str) -> dict[str, Label]:
+def _exposure(settings: Stated, time: float, unit: str) -> Exposure:
+    quantity = next((value for label, value in settings if key(label) == "datatype"), "")
+    accumulations = _count(settings, _ACCUMULATIONS) if _sums(settings) else 1
+    return Exposure(time, unit, accumulations, _count(settings, _AVERAGES), bool(_RATE.search(quantity)))
+
+
+def _labels(table: Table, settings: Stated, title: str) -> dict[str, Label]:
     """Names and units by header, where a maker's layout implies them."""
     headers = [key(column.header) for column in table.columns]
     values = {key(label): value.strip(" ;,\t") for label, value in settings}
@@ -130,20 +121,48 @@ def _labels(table: Table, settings: Settings, title: str) -> dict[str, Label]:
     return {}
 
 
-def _in_columns(table: Table, lines: list[str]) -> Settings:
-    """Exposures that stand under their labels: in a small table above the readings, or beside them."""
-    found = []
-    for column in table.columns[2:50]:
-        if _TIME.fullmatch(key(column.header)):
-            found += [(column.header, cell) for cell in list(dict.fromkeys(column.cells))[:6]]
-    for line, below in pairwise(lines[:200]):
-        names, cells = (re.split(r"[,;\t\x1f]", own[:400]) for own in (line, below))
-        if len(names) == len(cells) > 1 and not any(map(is_value, map(str.strip, names))):
-            found += [pair for pair in zip(names, cells, strict=True) if is_value(pair[1].strip())]
-    return found
+def _in_columns(table: Table) -> Stated:
+    """Exposures that stand under their labels, beside the readings."""
+    timed = (column for column in table.columns[2:50] if _TIME.fullmatch(key(column.header)))
+    return [(column.header, cell) for column in timed for cell in list(dict.fromkeys(column.cells))[:6]]
 
 
-def _unsure_exposure(settings: Settings, decimal_points: bool) -> Exposure | None:
+def _cells(line: str) -> list[str]:
+    return [cell.strip(' "#') for cell in _CELL.split(line[:400])]
+
+
+def _is_heading(line: str, table: Table) -> bool:
+    """Whether the line names the table's own columns, or gives their units."""
+    heads = [(column.header, column.unit or "", *column.other_headers) for column in table.columns[:50]]
+    names, cells = {key(name) for own in heads for name in own}, list(filter(None, map(key, _cells(line))))
+    return key(line) == key("".join(own[0] for own in heads)) or names.issuperset(cells)
+
+
+def _small_tables(lines: list[str]) -> tuple[Stated, list[str]]:
+    """The settings that stand in a row under a row of their labels, and the other lines."""
+    found, taken = Stated(), set()
+    for at, (names, cells) in enumerate(pairwise(map(_cells, lines[:200]))):
+        filled = [is_value(cell) for cell in cells if cell]
+        labelled = len(names) == len(cells) > 1 and not any(map(is_value, names))
+        if (
+            labelled and any(filled) and (filled[0] or len(filled) > 2)
+        ):  # not two lines of a label and a value
+            found += [(name, cell) for name, cell in zip(names, cells, strict=True) if name]
+            taken |= {at, at + 1}
+    return found, [line for at, line in enumerate(lines) if at not in taken]
+
+
+def _besides(exposure: Exposure | None, settings: Stated) -> Settings:
+    """What the header states that the exposure does not account for."""
+    counted = [_TIME, _UNSURE_TIME] + [_ACCUMULATIONS] * _sums(settings) if exposure else []
+    return tuple(
+        (label, (_RATE.sub("", value) if key(label) == "datatype" else value).strip(' ,;"\t\x1f'))
+        for label, value in settings
+        if not any(labels.fullmatch(key(label)) for labels in counted)
+    )
+
+
+def _unsure_exposure(settings: Stated, decimal_points: bool) -> Exposure | None:
     times = _times(settings, decimal_points, _UNSURE_TIME)
     if len(times) != 1:
         return None
@@ -163,12 +182,18 @@ def with_settings(table: Table, lines: list[str]) -> Table:
     )
     table = replace(table, columns=columns)
     decimal_points = any("." in column.content[:200] for column in columns)
+    in_rows, others = _small_tables([line for line in lines[:MAX_PREAMBLE] if not _is_heading(line, table)])
+    stated = in_rows + read_settings(others)
     if not _times(settings, decimal_points):
-        settings += _in_columns(table, lines)
+        settings += in_rows + _in_columns(table)
     times = _times(settings, decimal_points)
     if len(times) > 1:
         listing = ", ".join(str(Exposure(*time)) for time in sorted(times)[:6])
         doubt = f"the header states several exposures ({listing}), so none was used. Keep the one that holds."
         return replace(table, doubts=(*table.doubts, doubt))
     exposure = _exposure(settings, *times.pop()) if times else _unsure_exposure(settings, decimal_points)
-    return replace(table, exposure=exposure) if exposure else table
+    return replace(table, exposure=exposure, settings=_besides(exposure, stated))
+
+
+def is_exposure(label: str) -> bool:
+    return bool(_TIME.fullmatch(key(label)))

@@ -9,6 +9,9 @@ import numpy as np
 from flamrad.numerics.arrays import Array
 from flamrad.physics.radiation.planck import C2
 
+ROUGHEST = 0.04  # a row against its neighbours; between the rows the error is under a quarter of that
+MOST_MISPRINTS = 5
+_NEIGHBOURS = 2  # rows on either side that predict a row
 _TEMPERATURES = np.geomspace(150, 30_000, 1200)
 
 
@@ -35,17 +38,52 @@ def interpolate_radiance(wavelength: Array, radiance: Array, wanted: Array) -> A
     return np.where(inside, np.exp(left(np.log(within)) + _log_planck(within, temperature)), np.nan)
 
 
-def roughness(wavelength: Array, radiance: Array) -> Array:
-    """By what share each row differs from what its neighbours predict for it."""
-    temperature = _nearest_temperature(wavelength, radiance)
-    x, y = np.log(wavelength), np.log(radiance) - _log_planck(wavelength, temperature)
-    misses = np.zeros(x.size)
-    for row in range(x.size):
-        near = np.arange(max(min(row - 2, x.size - 5), 0), min(max(row + 3, 5), x.size))
+def _misses(x: Array, y: Array, rows: Array) -> Array:
+    """By how much y differs in these rows from what their neighbours predict."""
+    misses, width = [], 2 * _NEIGHBOURS + 1
+    for row in rows:
+        near = np.arange(max(min(row - _NEIGHBOURS, x.size - width), 0), x.size)[:width]
         near = near[near != row]
         near = near[np.argsort(np.abs(near - row), kind="stable")]
         # An end row is extrapolated to, so it passes if either a line or a parabola finds it.
         choices = (near[:2], near[:3]) if row in (0, x.size - 1) else (near,)
         predicted = [np.polyfit(x[own] - x[row], y[own], min(own.size - 1, 2))[-1] for own in choices]
-        misses[row] = min(np.expm1(y[row] - predicted), key=abs)
-    return misses
+        misses.append(min(y[row] - np.array(predicted), key=abs))
+    return np.array(misses)
+
+
+def _roughness(x: Array, y: Array, rows: Array) -> Array:
+    """The misses over what is allowed. An end row has neighbours on one side only, and is allowed twice."""
+    return np.asarray(np.abs(_misses(x, y, rows)) / ROUGHEST / (1 + np.isin(rows, (0, x.size - 1))))
+
+
+def misprints(wavelength: Array, radiance: Array) -> list[tuple[int, float]]:
+    """The rows that are out of line, each with its ratio to what the other rows suggest.
+
+    A wrong row puts its neighbours out too, so the one is named without which the rest are smoothest.
+    """
+    x = np.log(wavelength)
+    y = np.log(radiance) - _log_planck(wavelength, _nearest_temperature(wavelength, radiance))
+    kept, found = np.arange(x.size), list[tuple[int, float]]()
+    while len(found) < MOST_MISPRINTS and kept.size > _NEIGHBOURS + 1:
+        rows = np.arange(kept.size)
+        roughness = _roughness(x[kept], y[kept], rows)
+        if roughness.max() <= 1:
+            break
+        apart = np.abs(rows - np.argmax(roughness))
+        suspects, around = rows[apart <= _NEIGHBOURS], rows[:-1][apart[:-1] <= 3 * _NEIGHBOURS]
+        left = [
+            _roughness(x[rest], y[rest], around).sum() for rest in (np.delete(kept, at) for at in suspects)
+        ]
+        culprit = suspects[np.argmin(left)]
+        found.append((int(kept[culprit]), float(np.exp(_misses(x[kept], y[kept], np.array([culprit]))[0]))))
+        kept = np.delete(kept, culprit)
+    return found
+
+
+def roughness(wavelength: Array, radiance: Array) -> Array:
+    """By what share each row is out of line."""
+    shares = np.zeros(wavelength.size)
+    for row, ratio in misprints(wavelength, radiance):
+        shares[row] = ratio - 1
+    return shares

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from flamrad.numerics.arrays import Array
 from flamrad.run.data.exposures import match_exposures
 from flamrad.run.data.lamp import RadianceTable, read_radiance
 from flamrad.run.data.reader import Reader
@@ -54,6 +55,13 @@ class Instrument:
     def relative(self) -> bool:
         return any(table.relative for table in self.tables)
 
+    def drum_numbers(self, axis: str, x: Array) -> Array:
+        """Of places on an axis of time or of drum numbers."""
+        drum = self.keys.drum
+        if axis == "time" and drum and drum.start and drum.rate:
+            return drum.start.value + drum.rate.value * x
+        return x
+
     @property
     def resolved_keys(self) -> Calibration:
         """The keys, with the calibration's defaults in each standard's scan."""
@@ -80,7 +88,9 @@ def read_instrument(path: Path, overrides: Mapping[str, Any], reader: Reader) ->
 
 def on_one_exposure(instrument: Instrument, scans: Sequence[Scan]) -> tuple[Instrument, list[Scan]]:
     """The calibration and the scans that use it, all scaled to the exposure of its first standard."""
-    matched = iter(match_exposures([*instrument.standards, *instrument.films, *scans]))
+    # Only the shape of a film's scans is used, so their other settings are free.
+    films = tuple(replace(film, settings=()) for film in instrument.films)
+    matched = iter(match_exposures([*instrument.standards, *films, *scans], len(instrument.standards)))
     blackbodies, lamps, films = (
         tuple(next(matched) for _ in own)
         for own in (instrument.blackbodies, instrument.lamps, instrument.films)

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 
-from flamrad.dataset.flags import Flag
 from flamrad.errors import InputError, located
 from flamrad.formats.tables import SCAN_ROLES, Role
 from flamrad.numerics.arrays import Array
 from flamrad.physics.radiation import planck
 from flamrad.run.data.columns import Note, Sheet, read_sheet
+from flamrad.run.data.log_doubts import LogDoubt, logged_dial, missing_readings, stuck_readings
 from flamrad.run.keys.fields import Source, Value
 from flamrad.run.keys.pyrometer import INTENSITIES, LogFile, band_fault
 from flamrad.run.keys.run_file import Measurement, Setup
@@ -38,6 +38,7 @@ class Reading:
     band: tuple[float, float] | None = None  # in m; None for all wavelengths
     notes: tuple[Note, ...] = ()
     log: Average | None = None  # of the series' radiation
+    doubts: tuple[LogDoubt, ...] = ()
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -67,8 +68,8 @@ def _in_window(sheet: Sheet, spec: LogFile) -> tuple[Array, Array]:
     return time, (time >= first.value * (1 - 1e-12)) & (time <= last.value * (1 + 1e-12))
 
 
-def _read_log(key: str, spec: LogFile, band: tuple[float, float] | None, folder: Path) -> Reading:
-    sheet = read_sheet(spec, log_roles(key), folder)
+def _read_log(key: str, spec: LogFile, setup: Setup, folder: Path) -> Reading:
+    sheet, band = read_sheet(spec, log_roles(key), folder), setup.reading_band
     kind = sheet.kind(key, _ROLES[key].kinds)
     if fault := band_fault(kind, band):
         raise InputError(f"the {key} {fault}", sheet.path)
@@ -97,9 +98,11 @@ def _read_log(key: str, spec: LogFile, band: tuple[float, float] | None, folder:
         value, above = planck.brightness_temperature(np.array([value, above]), *limits)
     source = Source(hashlib.sha256(radiation.tobytes()).hexdigest(), "scatter of the logged readings", False)
     mean = Value(float(value), float(above - value), kind, sheet.label, positive=True, source=source)
-    gaps_matter = spec.window is None or used.size < wanted.sum()
-    notes = tuple(note for note in sheet.notes if gaps_matter or note[0] != Flag.DATA_GAPS)
-    return Reading(key, mean, band, notes, found)
+    notes, doubts = missing_readings(sheet, wanted & ~np.isfinite(series), radiation, spec.window is None)
+    doubts += stuck_readings(sheet, used, series[used], radiation)
+    if key == "pyrometer":
+        notes += logged_dial(sheet, used, setup)
+    return Reading(key, mean, band, tuple(notes), found, tuple(doubts))
 
 
 def read_reading(measurement: Measurement, setup: Setup, folder: Path) -> Reading | None:
@@ -109,5 +112,5 @@ def read_reading(measurement: Measurement, setup: Setup, folder: Path) -> Readin
     given, band = getattr(measurement, key), setup.reading_band
     if isinstance(given, LogFile):
         with located(given.file):
-            return _read_log(key, given, band, folder)
+            return _read_log(key, given, setup, folder)
     return Reading(key, given, band)

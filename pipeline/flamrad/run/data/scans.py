@@ -1,10 +1,9 @@
 """Scans, calibrated spectra and transmittances."""
 
 import hashlib
-import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -14,13 +13,18 @@ from flamrad.dataset.severity import NOTE
 from flamrad.errors import InputError
 from flamrad.formats.tables import SCAN_ROLES, SPECTRUM_ROLES, TRANSMITTANCE_ROLES
 from flamrad.formats.tables.exposure import Exposure
-from flamrad.numerics.arrays import Array
+from flamrad.formats.tables.table import Settings
+from flamrad.numerics.arrays import Array, Real
 from flamrad.physics.spectrometer.monochromator import air_to_vacuum
-from flamrad.run.data import faults
+from flamrad.run.data import recorder
 from flamrad.run.data.columns import Note, Sheet, mean_of_known, read_sheet
-from flamrad.run.data.faults import Readings, Step
+from flamrad.run.data.darks import dark_mismatch
+from flamrad.run.data.defects import Defect
 from flamrad.run.data.frames import as_repeats, disagreement, drift
+from flamrad.run.data.recorder import Readings, Step
+from flamrad.run.data.setting_changes import is_gated, stated_settings
 from flamrad.run.keys.data_files import ScanFile, SpectralFile, SpectrumFile
+from flamrad.signals.artefacts import bridging_error
 from flamrad.signals.sampling import average_repeats, bridge, estimate_noise
 from flamrad.units import kinds
 from flamrad.units.kinds import Kind
@@ -39,6 +43,7 @@ class Trace:
     noise: Array
     notes: tuple[Note, ...]
     fingerprint: str  # of the readings as recorded
+    defects: tuple[Defect, ...] = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,14 @@ class Scan(Trace):
     exposure: Exposure | None = None  # from the file's header; `match_exposures` applies it
     overruled: str | None = None  # the unit that the file gives its signal, where `units` gives another
     steps: tuple[Step, ...] = ()
+    settings: Settings = ()  # the rest of its header
+
+    def over(self, gain: float) -> "Scan":
+        """The scan divided by a further gain."""
+        defects = tuple(defect.times(1 / gain) for defect in self.defects)
+        return replace(
+            self, y=self.y / gain, noise=self.noise / gain, zero_scale=self.zero_scale / gain, defects=defects
+        )
 
 
 def wavelengths(sheet: Sheet, medium: str) -> Array:
@@ -75,10 +88,19 @@ def wavelengths(sheet: Sheet, medium: str) -> Array:
     return air_to_vacuum(wavelength) if medium == "air" else wavelength
 
 
-def _trace(readings: Readings, y: Array, notes: Sequence[Note] = (), least: int = 3) -> Trace:
-    """y, a value for each row, on a rising axis."""
+def _trace(
+    readings: Readings,
+    y: Array,
+    notes: Sequence[Note] = (),
+    defects: Sequence[Defect] = (),
+    scale: Real = 1.0,
+    least: int = 3,
+) -> Trace:
+    """y, a value for each row, on a rising axis. It and the defects' errors are multiplied by `scale`."""
     sheet, axis, x = readings.sheet, readings.axis, readings.x
-    placed = np.isfinite(x)
+    placed, y = np.isfinite(x), y * scale
+    along_axis = np.broadcast_to(scale, x.shape)[readings.along_axis(np.zeros(x.size))]
+    of_file, gaps = recorder.gaps(readings, y)
     steps = np.diff(x[placed])
     if axis == "time" and min(steps[steps > 0].sum(), -steps[steps < 0].sum()) > 0.25 * np.ptp(x[placed]):
         turn = np.zeros(x.size, bool)
@@ -87,18 +109,19 @@ def _trace(readings: Readings, y: Array, notes: Sequence[Note] = (), least: int 
     x, y = average_repeats(x[placed], y[placed])
     if np.isfinite(y).sum() < least:
         fault = f"holds fewer than {least} readings. Check that the whole scan was saved."
-        if any(flag == Flag.CLIPPED for flag, _ in notes):
+        if any(defect.flag == Flag.CLIPPED for defect in defects):
             fault = "is at full scale nearly throughout. Scan again at a lower gain."
         raise InputError(fault, sheet.path)
-    x, y, holes = faults.with_holes(sheet.label, axis, x, y)
+    x, y, holes = recorder.with_holes(sheet.label, axis, x, y)
     fingerprint = hashlib.sha256(readings.values.tobytes()).hexdigest()
-    notes = (*sheet.notes, *holes, *notes)
-    return Trace(sheet.path, sheet.label, axis, x, y, estimate_noise(y), notes, fingerprint)
+    found = (*gaps, *holes, *(defect.times(along_axis) for defect in defects))
+    noise = estimate_noise(y)
+    return Trace(sheet.path, sheet.label, axis, x, y, noise, (*of_file, *notes), fingerprint, defects=found)
 
 
 def _with_steps(trace: Trace) -> tuple[Trace, tuple[Step, ...]]:
-    steps = faults.find_steps(trace.label, trace.axis, trace.x, trace.y, trace.noise)
-    return replace(trace, notes=(*trace.notes, *(step.note for step in steps))), steps
+    steps = recorder.find_steps(trace.label, trace.axis, trace.x, trace.y, trace.noise)
+    return replace(trace, defects=(*trace.defects, *(step.defect for step in steps))), steps
 
 
 def _axis(sheet: Sheet, spec: ScanFile) -> tuple[str, Array, Array | None]:
@@ -147,23 +170,21 @@ def _exposure(sheet: Sheet, kind: Kind) -> Exposure | None:
         return None
     series = sheet.columns.series["signal"]
     rate = kind == kinds.COUNT_RATE or re.search(r"W|/ ?s|cps|dBm", f"{series.unit} {series.overruled}")
-    return replace(exposure, per_second=True) if rate else exposure
+    gated = is_gated(sheet.columns.table.settings)
+    return replace(exposure, per_second=exposure.per_second or bool(rate), gated=gated)
 
 
-def _dark_mismatch(sheet: Sheet, dark: Sheet) -> list[Note]:
-    own, other = sheet.columns.table.exposure, dark.columns.table.exposure
-    if own is None or other is None or own.unit != other.unit or own.unsure_label:
-        return []
-    same = math.isclose(own.time, other.time, rel_tol=0.01) and own.accumulations == other.accumulations
-    if not (difference := own.other_amplifiers(other) if same else f"an exposure of {own} against {other}"):
-        return []
-    text = (
-        f"{sheet.label} was taken with {difference} in its dark, {dark.label}, which was subtracted as it is."
+def _settings(sheet: Sheet, exposure: Exposure | None) -> Settings:
+    """Behind a gate the exposure is a setting too, since it scales the counts by no known factor."""
+    gated = (
+        [("exposure behind the gate", f"{exposure.time:.6g} {exposure.unit}")]
+        if exposure and exposure.gated
+        else []
     )
-    return [(Flag.DARK_MISMATCH, text)]
+    return (*stated_settings(sheet), *gated)
 
 
-def _dark(spec: ScanFile, scan: Readings, kind: Kind, folder: Path) -> tuple[Array, list[Note]]:
+def _dark(spec: ScanFile, scan: Readings, kind: Kind, folder: Path) -> tuple[Array, list[Note], list[Defect]]:
     """The dark scan at each row. It is laid out like the scan, unless its entry says otherwise."""
     assert spec.dark is not None
     unshared = {"dark": None, "zero": None, "frames": None, "units": spec.units | spec.dark.units}
@@ -181,7 +202,11 @@ def _dark(spec: ScanFile, scan: Readings, kind: Kind, folder: Path) -> tuple[Arr
             sheet.path,
         )
     notes = [note for note in dark.notes if note[0].value.severity != NOTE]
-    return np.asarray(np.interp(scan.x, dark.x, dark.y)), notes + _dark_mismatch(scan.sheet, sheet)
+    at_rows = np.asarray(np.interp(scan.x, dark.x, dark.y))
+    order = scan.along_axis(np.zeros(at_rows.size))
+    error = bridging_error(scan.x[order], mean_of_known(scan.values)[order], np.isnan(at_rows[order]))
+    gaps = [replace(gap, x=scan.x[order], error=error) for gap in dark.defects]
+    return at_rows, notes, gaps + dark_mismatch(scan, sheet, at_rows, spec.harmless_settings)
 
 
 def _dark_column(readings: Readings) -> tuple[Array, list[Note]]:
@@ -203,7 +228,7 @@ def _dark_column(readings: Readings) -> tuple[Array, list[Note]]:
 
 def _baseline(
     spec: ScanFile, readings: Readings, kinds_of_zero: tuple[Kind, Kind], zero_scale: float, folder: Path
-) -> tuple[Array, list[Note]]:
+) -> tuple[Array, list[Note], list[Defect]]:
     """The signal with the shutter closed, at each row."""
     kind, path = kinds_of_zero[0], readings.sheet.path
     if spec.zero and spec.dark:
@@ -211,28 +236,31 @@ def _baseline(
     if spec.dark:
         return _dark(spec, readings, kind, folder)
     if spec.zero is None:
-        return _dark_column(readings)
+        return *_dark_column(readings), []
     if spec.zero.kind not in kinds_of_zero:
         raise InputError(
             f'zero = "{spec.zero.written}" is not {kind.name}, as the signal is. Check its unit.', path
         )
-    return np.full(len(readings.x), spec.zero.value * zero_scale), []
+    return np.full(len(readings.x), spec.zero.value * zero_scale), [], []
 
 
-def _cleaned(readings: Readings, spec: ScanFile | SpectrumFile, baseline: Array) -> tuple[Array, list[Note]]:
-    """The repeats less their baseline and spikes, with gaps where they are at a rail."""
+def _cleaned(
+    readings: Readings, spec: ScanFile | SpectrumFile, baseline: Array
+) -> tuple[Array, list[Note], list[Defect]]:
+    """The repeats less their baseline and spikes, with gaps where they are at a rail or see no light."""
+    readings, notes = recorder.without_dummies(readings)
     net = replace(readings, values=readings.values - baseline[:, None])
-    excess, notes = faults.without_spikes(net, spec.spikes)
+    excess, of_spikes, defects = recorder.without_spikes(net, spec.spikes)
     mean, spiked = mean_of_known(net.values), excess != 0
     raw = isinstance(spec, ScanFile)
-    railed = faults.at_rail(readings, mean, spiked, raw)
-    railed |= faults.saturated_pixels(readings.sheet, spec.frames)[:, None]
+    railed = recorder.railed_readings(readings, mean, spiked, raw)
+    railed |= recorder.saturated_pixels(readings.sheet, spec.frames)[:, None]
     if isinstance(spec, ScanFile) and spec.full_scale:
         railed |= (np.abs(readings.values) >= spec.full_scale.value * (1 - 1e-4)) & ~spiked[:, None]
     repeats = np.where(railed, np.nan, np.where(spiked[:, None], (mean - excess)[:, None], net.values))
-    notes += faults.rail_notes(readings, railed)
     first = spec.frames[0] if spec.frames else 1
-    return repeats, notes + disagreement(readings.sheet.label, repeats, first, counted=raw)
+    notes += of_spikes + disagreement(readings.sheet.label, repeats, first, counted=raw)
+    return repeats, notes, defects + recorder.rails(readings, np.asarray(railed.any(1)))
 
 
 def _overruled_decibels(readings: Readings) -> list[Note]:
@@ -255,11 +283,13 @@ def read_scan(spec: ScanFile, folder: Path) -> Scan:
     recorded, kind, recorded_kind, scale = _signal(sheet, spec)
     readings = Readings(sheet, axis, x, recorded)
     zero_scale = scale if spec.zero and spec.zero.kind != kind else 1.0
-    baseline, of_dark = _baseline(spec, readings, (kind, recorded_kind), zero_scale, folder)
-    repeats, notes = _cleaned(readings, spec, baseline)
-    notes += of_dark + faults.coarse_clock(readings) + _overruled_decibels(readings)
-    trace, steps = _with_steps(_trace(readings, mean_of_known(repeats) / spec.gain.value, notes))
-    elapsed = None
+    baseline, of_dark, dark_defects = _baseline(spec, readings, (kind, recorded_kind), zero_scale, folder)
+    repeats, notes, defects = _cleaned(readings, spec, baseline)
+    notes += of_dark + recorder.coarse_clock(readings) + _overruled_decibels(readings)
+    trace, steps = _with_steps(
+        _trace(readings, mean_of_known(repeats), notes, defects + dark_defects, 1 / spec.gain.value)
+    )
+    elapsed, exposure = None, _exposure(sheet, kind)
     if time is not None:
         nodes, times = average_repeats(x[np.isfinite(x)], time[np.isfinite(x)])
         elapsed = np.interp(trace.x, nodes, bridge(nodes, times))
@@ -271,9 +301,10 @@ def read_scan(spec: ScanFile, folder: Path) -> Scan:
         zero_scale=zero_scale,
         charted=recorded_kind != kind or scale != 1,
         drift=drift(repeats),
-        exposure=_exposure(sheet, kind),
+        exposure=exposure,
         overruled=sheet.columns.series[sheet.first_of("signal", "deflection")].overruled,
         steps=steps,
+        settings=_settings(sheet, exposure),
     )
 
 
@@ -282,15 +313,15 @@ def read_spectrum(spec: SpectrumFile, folder: Path) -> Spectrum:
     sheet = as_repeats(read_sheet(spec, SPECTRUM_ROLES, folder), spec)
     wavelength, (numbers, unit) = wavelengths(sheet, spec.medium), sheet.light()
     readings = Readings(sheet, "wavelength", wavelength, numbers)
-    repeats, notes = _cleaned(readings, spec, np.zeros(wavelength.size))
+    repeats, notes, defects = _cleaned(readings, spec, np.zeros(wavelength.size))
     if not unit.absolute:
         text = (
             f'{sheet.label} is in "{sheet.columns.series["intensity"].unit}", so only its shape is used. '
             "That takes the instrument's response as divided out."
         )
         notes.append((Flag.RELATIVE_ONLY, text))
-    intensity = mean_of_known(repeats) * unit.factor(wavelength) / spec.gain.value
-    trace, _ = _with_steps(_trace(readings, intensity, notes, least=2))
+    scale = unit.factor(wavelength) / spec.gain.value
+    trace, _ = _with_steps(_trace(readings, mean_of_known(repeats), notes, defects, scale, least=2))
     return Spectrum(**vars(trace), relative=not unit.absolute)
 
 

@@ -1,78 +1,102 @@
-"""Steps: a signal that jumps by a factor and stays there."""
+"""Steps: a signal that jumps by a factor and stays there.
 
-from functools import lru_cache
+A smooth curve with a step in it is fitted to the signal's logarithm. The same fit at the places around shows
+what noise, flicker and the spectrum's own shape give by chance.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from flamrad.numerics.arrays import Array
-from flamrad.signals.artefacts.windows import SHORTEST
+from flamrad.signals.artefacts.windows import SHORTEST, around
+from flamrad.signals.sampling import resolution, robust_deviation
+
+LEAST_STEP = 0.04  # no range switch is finer
+SIGNIFICANT = 6.0  # standard deviations of chance; so many, since every sample of every scan is tried
+SURROUNDINGS = 40  # places on either side, which show what chance gives
+BEYOND_NOISE = 4.5  # a jump over the noise, or over the logger's last digit, which steps too
+FAINT, LEAST_FAINT_STEP = 1e-3, 0.5  # below this share of the peak, a shift of the zero makes lesser steps
+ABRUPT = 0.55  # of a step, between two samples; a slit spreads an edge over more
+APART = 6  # samples, within which two findings are one step
+# A settling amplifier makes this share of its move at once, and then slows no faster than a filter would.
+FIRST_MOVE, SLOWEST_DECAY = 0.25, 0.5
 
 
-@lru_cache
-def _step_model(reach: int, degree: int, skipped: int) -> tuple[Array, Array, Array]:
-    """Offsets of the samples around a step; the weights that give its size; and those for the misfit."""
-    offsets = np.r_[1 - reach : 1, 1 + skipped : 1 + skipped + reach]
-    terms = np.column_stack([offsets > 0, np.vander(offsets / reach, degree + 1)])
-    solution = np.linalg.pinv(terms)
-    return offsets, solution[0], np.eye(offsets.size) - terms @ solution
+@dataclass(frozen=True)
+class _Fit:
+    reach: int  # samples on each side
+    degree: int  # of the curve through them
+    margin: float  # by which a step must exceed the standard deviation that its own misfit gives
+    skipped: int = 0  # samples passed over while an amplifier settles
+
+    @cached_property
+    def offsets(self) -> Array:
+        return np.asarray(np.r_[1 - self.reach : 1, 1 + self.skipped : 1 + self.skipped + self.reach])
+
+    @cached_property
+    def _terms(self) -> Array:
+        return np.column_stack([self.offsets > 0, np.vander(self.offsets / self.reach, self.degree + 1)])
+
+    @cached_property
+    def _solution(self) -> Array:
+        return np.linalg.pinv(self._terms)
+
+    def sizes(self, logarithm: Array, at: Array) -> tuple[Array, Array]:
+        """The step after each of these samples, and its standard deviation by the misfit there."""
+        windows = around(logarithm, at, self.reach + self.skipped)[
+            :, self.offsets + self.reach + self.skipped
+        ]
+        terms = windows @ self._solution.T
+        squares = np.sum((windows - terms @ self._terms.T) ** 2, 1)
+        freedom = self.offsets.size - terms.shape[1]
+        return terms[:, 0], np.sqrt(squares / freedom) * np.linalg.norm(self._solution[0])
+
+    def chance(self, logarithm: Array, at: int) -> float:
+        """The scatter of the steps that are fitted nearby, where the samples do not span this one."""
+        apart = self.reach + self.skipped + np.arange(SURROUNDINGS)
+        places = np.append(at - apart, at + apart)
+        sizes = self.sizes(logarithm, places[(places >= 0) & (places < logarithm.size)])[0]
+        return robust_deviation(sizes[np.isfinite(sizes)])
 
 
-# Samples on each side, the degree of the curve through them, samples passed over while an amplifier settles,
-# and how many times the misfit a step must be.
-_STEP_MODELS = ((4, 2, 0, 25.0), (7, 2, 0, 12.0), (14, 3, 0, 10.0))
-_SETTLING_MODELS = ((12, 2, 2, 25.0), (16, 2, 5, 25.0))
-LEAST_STEP = 0.04
-_FAINT_REACH, _FAINT_MARGIN = 14, 8.0
+# A short reach follows a band's shape, and a long one averages the noise. The margin is wide where few
+# samples give the misfit, and where samples are skipped, since a band's edge could hide among them.
+_SUDDEN = (_Fit(4, 2, 17), _Fit(7, 2, 11), _Fit(14, 3, 9))
+_SETTLING = (_Fit(12, 2, 25, skipped=2), _Fit(16, 2, 25, skipped=5))
 
 
-def _faint_steps(level: Array) -> list[tuple[int, float]]:
-    """Large steps between two bands, where the signal is only a few times its noise."""
-    offsets, size_weights, misfit_weights = _step_model(_FAINT_REACH, 3, 0)
-    with np.errstate(invalid="ignore"):
-        logarithm = np.log(np.where(level > 0, level, np.nan))
-    slopes = np.diff(logarithm)
-    faint = np.minimum(level[:-1], level[1:]) < 0.01 * np.nanmax(level)
-    at = np.flatnonzero(faint & (np.abs(slopes) > 0.3))
-    at = at[(at >= _FAINT_REACH - 1) & (at + _FAINT_REACH < level.size)]
-    windows = logarithm[at[:, None] + offsets]
-    size = windows @ size_weights
-    misfit = np.sqrt(np.sum((windows @ misfit_weights) ** 2, 1) / (offsets.size - 5))
-    clear = np.abs(size) > np.maximum(_FAINT_MARGIN * misfit, np.log(1.7))
-    clear &= (slopes[at] - (slopes[at - 1] + slopes[at + 1]) / 2) * size > 0.55 * size**2
-    # The last digit of a logger steps too, between levels that have no noise.
-    clear &= np.mean(np.diff(windows) == 0, 1) < 0.5
-    return list(zip(at[clear].tolist(), np.exp(size[clear]).tolist(), strict=True))
+def _settles(level: Array, at: Array, skipped: int) -> Array:
+    """An amplifier moves most at once, where an edge that passes a slit gathers pace."""
+    moves = np.abs(np.diff(level[at[:, None] + np.arange(skipped + 2)]))
+    first, second, third = moves.T[:3]
+    at_once = (first > FIRST_MOVE * moves.sum(1)) & (first > moves[:, 1:].max(1))
+    return np.asarray(at_once & (third * first > SLOWEST_DECAY * second**2))
 
 
 def steps(y: Array, noise: Array, resolved: bool) -> list[tuple[int, float]]:
-    """The index before each place where a smooth signal jumps and stays, and the factor of the jump."""
+    """The index before each place where a smooth signal jumps and stays, and the factor of the jump.
+
+    `resolved` says that the slit is many samples wide, so that a jump may take some samples to settle.
+    """
     if y.size < SHORTEST:
         return []
     level = y * np.sign(y[np.nanargmax(np.abs(y))])
-    with np.errstate(divide="ignore", invalid="ignore"):
-        logarithm = np.log(np.where(level > np.maximum(5 * noise, 1e-3 * np.nanmax(level)), level, np.nan))
-    slopes = np.diff(logarithm)
-    change = np.abs(np.diff(slopes, prepend=np.nan))
-    suspects = np.flatnonzero((change > LEAST_STEP / 2) & (np.abs(np.diff(y)) > 4 * noise[1:]))
+    logarithm = np.log(np.where(level > 0, level, np.nan))
+    slopes = np.diff(logarithm, prepend=np.nan, append=np.nan)
+    jumps = slopes[1:-1] - (slopes[:-2] + slopes[2:]) / 2
+    beyond_noise = np.abs(np.diff(y)) > BEYOND_NOISE * np.maximum(noise[1:], resolution(y))
+    suspects = np.flatnonzero(beyond_noise & (np.abs(jumps) > LEAST_STEP / 2))
+    least = np.where(level < FAINT * np.nanmax(level), LEAST_FAINT_STEP, LEAST_STEP)
     found: dict[int, float] = {}
-    for reach, degree, skipped, margin in _STEP_MODELS + _SETTLING_MODELS * resolved:
-        offsets, size_weights, misfit_weights = _step_model(reach, degree, skipped)
-        at = suspects[(suspects >= reach - 1) & (suspects + offsets[-1] < y.size)]
-        windows = logarithm[at[:, None] + offsets]
-        size = windows @ size_weights
-        misfit = np.sqrt(np.sum((windows @ misfit_weights) ** 2, 1) / (offsets.size - degree - 2))
-        misfit = np.maximum(misfit, 0.7 * noise[at] / np.maximum(level[at], level[at + 1]))
-        clear = np.abs(size) > np.maximum(margin * misfit, LEAST_STEP)
-        if skipped:  # an amplifier moves most at once, where a slit gathers pace
-            moves = np.abs(np.diff(level[at[:, None] + np.arange(skipped + 2)]))
-            clear &= (moves[:, 0] > 0.25 * moves.sum(1)) & (moves[:, 0] > moves[:, 1:].max(1))
-            clear &= moves[:, 2] > 0.5 * moves[:, 1] ** 2 / np.maximum(moves[:, 0], 1e-300)
-        else:  # a slit or an aperture spreads an edge over the samples beside it
-            clear &= (slopes[at] - (slopes[at - 1] + slopes[at + 1]) / 2) * size > 0.55 * size**2
-        for place, jump in zip(at[clear].tolist(), size[clear], strict=True):
-            if all(abs(place - known) > 6 for known in found):
-                found[place] = float(np.exp(jump))
-    for place, factor in _faint_steps(level):
-        if all(abs(place - known) > 6 for known in found):
-            found[place] = factor
+    for fit in (_SUDDEN + _SETTLING * resolved) * bool(suspects.size):
+        at = suspects[(suspects + fit.offsets[0] >= 0) & (suspects + fit.offsets[-1] < y.size)]
+        sizes, doubts = fit.sizes(logarithm, at)
+        shaped = _settles(level, at, fit.skipped) if fit.skipped else jumps[at] * sizes > ABRUPT * sizes**2
+        clear = shaped & (np.abs(sizes) > np.maximum(fit.margin * doubts, least[at]))
+        for place, size in zip(at[clear].tolist(), sizes[clear], strict=True):
+            new = all(abs(place - known) > APART for known in found)
+            if new and abs(size) > SIGNIFICANT * fit.chance(logarithm, place):
+                found[place] = float(np.exp(size))
     return sorted(found.items())

@@ -1,6 +1,6 @@
 """Faults of the recorder in a scan or spectrum: what is done about each, and what the user is told."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from flamrad.dataset.flags import Flag
 from flamrad.formats.tables.table import Span, listed
 from flamrad.numerics.arrays import Array, trapezoid_weights
 from flamrad.run.data.columns import Note, Sheet, mean_of_known
+from flamrad.run.data.defects import UNBOUNDED, Defect
 from flamrad.signals import artefacts
 from flamrad.signals.sampling import estimate_noise
 
@@ -15,8 +16,15 @@ from flamrad.signals.sampling import estimate_noise
 FLAME_LINES = (309, 422.7, 431, 516.5, 589.0, 589.6, 670.8, 766.5, 769.9, 780.0, 794.8, 852.1, 894.3)
 # Where H2O or CO2 makes a flame brighten at once, and by what factor at most.
 BAND_HEADS = ((1.28e-6, 1.36e-6, np.inf), (2.62e-6, 2.72e-6, 1.7), (4.1e-6, 4.25e-6, np.inf))
-OPAQUE_BAND = (4.15e-6, 4.7e-6)
+LINE_REACH = 0.6, 1e-9  # a feature is at such a line within this many samples, or this many metres
 LARGE_SHARE = 0.01  # of the light, in spikes that may be lines
+LEFT_OF_SPIKE, LEFT_OF_SCAN = 0.25, 0.7  # a leap is a spike left over if it reaches these shares of both
+BOTH_WAYS = 0.2  # of its largest swing: a signal that goes this far the other way has a rail there too
+MOST_STEPS = 3  # that are named
+SHARED_STAMPS, FINE_CLOCK = (
+    0.4,
+    300,
+)  # the share of readings that repeat a time; ticks in which that is harmless
 
 
 @dataclass(frozen=True)
@@ -36,13 +44,18 @@ class Readings:
     def where(self, rows: Array) -> str:
         return listed(self.sheet.columns.row_word, np.unique(self.sheet.columns.lines[rows]))
 
+    def defect(self, flag: Flag, text: str, error: Array, in_total_only: bool = False) -> Defect:
+        """`error` has a value for each row."""
+        rows = self.along_axis(np.zeros(self.x.size))
+        return Defect(flag, f"{self.sheet.label}: {text}", self.x[rows], error[rows], in_total_only)
+
 
 @dataclass(frozen=True)
 class Step:
     place: float
     spacing: float  # of the samples there
     factor: float
-    note: Note
+    defect: Defect
 
 
 def position(axis: str, x: float) -> str:
@@ -58,28 +71,32 @@ def _are_lines(readings: Readings, rows: Array, excess: Array) -> Array:
         own = np.mean((repeats - under[:, None]) / excess[:, None] > 0.5, 1) > 0.5
     if readings.axis == "wavelength":
         nodes = np.unique(readings.x[np.isfinite(readings.x)])
-        reach = np.maximum(np.interp(readings.x[rows], nodes, np.gradient(nodes)) * 0.6e9, 1.0)
+        reach = np.maximum(
+            np.interp(readings.x[rows], nodes, np.gradient(nodes)) * LINE_REACH[0], LINE_REACH[1]
+        )
         emitted = excess * np.nansum(readings.values) > 0
-        own |= emitted & (np.abs(readings.x[rows, None] * 1e9 - FLAME_LINES).min(1) <= reach)
+        own |= emitted & (np.abs(readings.x[rows, None] - 1e-9 * np.array(FLAME_LINES)).min(1) <= reach)
     return own
 
 
-def _spikes_left(readings: Readings, cleaned: Array, height: float, kept: Array) -> list[Note]:
-    """A note on leaps as high as the spikes that were removed, other than at the rows that are kept."""
+def _spikes_left(readings: Readings, cleaned: Array, height: float, kept: Array) -> list[Defect]:
+    """Leaps as high as the spikes that were removed, other than at the rows that are kept."""
     order = readings.along_axis(cleaned)
     order = order[~np.isin(order, kept)]
     y = cleaned[order]
-    left = artefacts.leaps(y, max(0.25 * height, 0.7 * float(np.quantile(np.abs(y), 0.97))))
+    left = artefacts.leaps(y, max(LEFT_OF_SPIKE * height, LEFT_OF_SCAN * artefacts.bright_level(y)))
     if not left.size:
         return []
+    error = np.zeros(cleaned.size)
+    error[order[left]] = np.abs(np.diff(y))[left]
     text = (
-        f"{readings.sheet.label}: the signal still leaps near {readings.where(order[left])}, where spikes "
-        "are too close together to be removed. Empty those cells, or scan again."
+        f"the signal still leaps near {readings.where(order[left])}, where spikes are too close together to "
+        "be removed. Empty those cells, or scan again."
     )
-    return [(Flag.FILE_DOUBTFUL, text)]
+    return [readings.defect(Flag.FILE_DOUBTFUL, text, error)]
 
 
-def _spike_notes(readings: Readings, removed: Array, kept: Array, share: Array, in_doubt: bool) -> list[Note]:
+def _spike_notes(readings: Readings, removed: Array, kept: Array, share: Array) -> list[Note]:
     """`share` is the part of the whole signal that each row's feature holds."""
     label, notes = readings.sheet.label, []
     if kept.size:
@@ -95,64 +112,66 @@ def _spike_notes(readings: Readings, removed: Array, kept: Array, share: Array, 
             'signal. To prevent that, add spikes = "keep" to the file\'s entry.'
         )
         notes.append((Flag.SPIKES_REMOVED, text))
-    if in_doubt and share.sum() > LARGE_SHARE:
-        text = (
-            f"{label}: very narrow features hold {share.sum():.1%} of the signal, and could be spikes or "
-            'lines of the spectrum. Add spikes = "remove" or spikes = "keep" to the file\'s entry.'
-        )
-        notes.append((Flag.FILE_DOUBTFUL, text))
     return notes
 
 
-def without_spikes(readings: Readings, choice: str | None) -> tuple[Array, list[Note]]:
-    """What to subtract from each row to take its spike out, and notes. `choice` is the `spikes` key."""
+def without_spikes(readings: Readings, choice: str | None) -> tuple[Array, list[Note], list[Defect]]:
+    """What to subtract from each row to take its spike out. `choice` is the `spikes` key."""
     y = mean_of_known(readings.values)
     order, excess = readings.along_axis(y), np.zeros(y.size)
     if choice == "keep":
-        return excess, []
+        return excess, [], []
     resolved = readings.axis != "wavelength"
     places, under = artefacts.spikes(y[order], estimate_noise(y[order]), resolved)
     if not places.size:
-        return excess, []
+        return excess, [], []
     rows, weights = order[places], np.zeros(y.size)
     excess[rows], weights[order] = y[rows] - under, trapezoid_weights(readings.x[order])
     share = np.abs(excess) * weights / max(np.nansum(np.abs(y - excess) * weights), 1e-300)
     lines = _are_lines(readings, rows, excess[rows]) & (choice is None)
     in_doubt = not (resolved or choice or lines.all())
     wide = np.isin(places + 1, places) | np.isin(places - 1, places)
-    if in_doubt and np.count_nonzero(~wide) < 4:  # only where spikes are many do some fall side by side
+    if in_doubt and np.count_nonzero(~wide) < artefacts.MANY_SPIKES:
         lines |= wide
     removed, kept = rows[~lines], rows[lines]
-    notes = _spike_notes(readings, removed, kept, share, in_doubt)
+    doubts = []
+    if in_doubt and share.sum() > LARGE_SHARE:
+        text = (
+            f"very narrow features ({readings.where(rows)}) hold {share.sum():.1%} of the signal, and could "
+            'be spikes or lines of the spectrum. Add spikes = "remove" or spikes = "keep" to its entry.'
+        )
+        doubts.append(readings.defect(Flag.FILE_DOUBTFUL, text, np.abs(excess), in_total_only=True))
     excess[kept] = 0
-    if removed.size >= 4:
-        notes += _spikes_left(readings, y - excess, float(np.median(np.abs(excess[removed]))), kept)
-    return excess, notes
+    if removed.size >= artefacts.MANY_SPIKES:
+        doubts += _spikes_left(readings, y - excess, float(np.median(np.abs(excess[removed]))), kept)
+    return excess, _spike_notes(readings, removed, kept, share), doubts
 
 
-def _outside_opaque_band(x: Array, top: Array) -> Array:
-    """The top, unless it is only that of the 4.3 µm band, which noise makes as level as any rail."""
-    beyond = top & ((x < OPAQUE_BAND[0]) | (x > OPAQUE_BAND[1]))
-    return np.asarray(top & (np.count_nonzero(beyond) >= 8))
+def without_dummies(readings: Readings) -> tuple[Readings, list[Note]]:
+    """The readings, with gaps for the pixels at an array's ends that see no light."""
+    mean = mean_of_known(readings.values)
+    order = readings.along_axis(mean)
+    rows = order[artefacts.dummy_pixels(mean[order])] if readings.axis == "wavelength" else order[:0]
+    if not rows.size:
+        return readings, []
+    values = readings.values.copy()
+    values[rows] = np.nan
+    text = f"{readings.sheet.label}: {readings.where(rows)} hold one number and no light, and are left out."
+    return replace(readings, values=values), [(Flag.FILE_READING, text)]
 
 
-def at_rail(readings: Readings, net: Array, spiked: Array, raw: bool) -> Array:
+def railed_readings(readings: Readings, net: Array, spiked: Array, raw: bool) -> Array:
     """Which readings are at the limit of the recorder's range. `net` is each row less its zero."""
     railed = np.zeros(readings.values.shape, bool)
     net = net[np.isfinite(net) & ~spiked]
     reach = np.array([net.max(initial=0), -net.min(initial=0)])
-    signs = np.array([1, -1])[reach > 0.2 * reach.max()]  # the ways in which the signal goes
+    signs = np.array([1, -1])[reach > BOTH_WAYS * reach.max()]
     for repeat, flags in zip(readings.values.T, railed.T, strict=True):
         rows = readings.along_axis(np.where(spiked, np.nan, repeat))
         for sign in signs if rows.size else ():
-            y = sign * repeat[rows]
-            found = artefacts.stuck(y)
-            if not found.any():  # measured from the baseline, whichever side of nought the zero is
-                found = artefacts.ragged_rail(y - min(y.min(), 0))
-            if not found.any() and readings.axis == "wavelength":
-                found = _outside_opaque_band(readings.x[rows], artefacts.cornered_top(y - min(y.min(), 0)))
+            found = artefacts.at_rail(sign * repeat[rows], spectral=True)
             if raw and signs.size == 1:
-                found = found | artefacts.floor(y)
+                found = found | artefacts.at_floor(sign * repeat[rows])
             flags[rows[found]] = True
     return railed
 
@@ -164,22 +183,34 @@ def saturated_pixels(sheet: Sheet, frames: Span | None) -> Array:
     if table.brightest is not None:
         first, last = frames or (1, None)
         for frame in np.nan_to_num(table.brightest)[first - 1 : last]:
-            saturated[1:] |= artefacts.stuck(frame) | artefacts.ragged_rail(frame)
+            saturated[1:] |= artefacts.at_rail(frame, spectral=True)
     return np.asarray(saturated[sheet.columns.lines])
 
 
-def rail_notes(readings: Readings, railed: Array) -> list[Note]:
+def rails(readings: Readings, railed: Array) -> list[Defect]:
+    """`railed` marks rows."""
     if not railed.any():
         return []
-    rows = np.flatnonzero(railed.any(1))
     text = (
-        f"{readings.sheet.label}: {rows.size} readings ({readings.where(rows)}) are at full scale and are "
-        "left out: the signal goes flat there, as when a detector, amplifier or logger saturates."
+        f"{railed.sum()} readings ({readings.where(np.flatnonzero(railed))}) are at full scale and are left "
+        "out: the signal goes flat there, as when a detector, amplifier or logger saturates."
     )
-    return [(Flag.CLIPPED, text)]
+    return [readings.defect(Flag.CLIPPED, text, np.where(railed, UNBOUNDED, 0))]
 
 
-def with_holes(label: str, axis: str, x: Array, y: Array) -> tuple[Array, Array, list[Note]]:
+def gaps(readings: Readings, y: Array) -> tuple[list[Note], list[Defect]]:
+    """The file's notes, with those on missing readings sized. y has a value for each row."""
+    notes, missing = readings.sheet.notes, ~np.isfinite(readings.x + readings.values.sum(1))
+    of_gaps = [text for flag, text in notes if flag == Flag.DATA_GAPS]
+    if not (of_gaps and missing.any()):
+        return notes, []
+    rows = readings.along_axis(np.zeros(y.size))
+    error = artefacts.bridging_error(readings.x[rows], y[rows], missing[rows])
+    sized = [Defect(Flag.DATA_GAPS, text, readings.x[rows], error, in_total_only=True) for text in of_gaps]
+    return [note for note in notes if note[0] != Flag.DATA_GAPS], sized
+
+
+def with_holes(label: str, axis: str, x: Array, y: Array) -> tuple[Array, Array, list[Defect]]:
     """The trace with a gap wherever rows are missing, so that nothing is drawn across it in silence."""
     holes = artefacts.missing_rows(x)
     if not holes.size:
@@ -190,11 +221,19 @@ def with_holes(label: str, axis: str, x: Array, y: Array) -> tuple[Array, Array,
     )
     text += f", and in {holes.size - 1} more places." if holes.size > 1 else "."
     text += " Export the whole scan again."
+    missing = np.insert(np.zeros(x.size, bool), holes, True)
+    x, y = np.insert(x, holes, (x[holes - 1] + x[holes]) / 2), np.insert(y, holes, np.nan)
     return (
-        np.insert(x, holes, (x[holes - 1] + x[holes]) / 2),
-        np.insert(y, holes, np.nan),
-        [(Flag.DATA_GAPS, text)],
+        x,
+        y,
+        [Defect(Flag.DATA_GAPS, text, x, artefacts.bridging_error(x, y, missing), in_total_only=True)],
     )
+
+
+def _switched(axis: str, size: int, at: int) -> Array:
+    """The side of a step whose gain is in doubt: what follows it in time, and otherwise the shorter."""
+    after = np.arange(size) > at
+    return after if axis == "time" or 2 * at > size else ~after
 
 
 def find_steps(label: str, axis: str, x: Array, y: Array, noise: Array) -> tuple[Step, ...]:
@@ -208,14 +247,15 @@ def find_steps(label: str, axis: str, x: Array, y: Array, noise: Array) -> tuple
             f"{label}: at {position(axis, x[at])} the signal jumps to {factor:.3g} times its level and stays "
             "there, as when a range or gain is switched."
         )
-        found.append(Step(x[at], x[at + 1] - x[at], factor, (Flag.SIGNAL_STEP, text)))
-    return tuple(found[:3])
+        error = np.nan_to_num(np.abs(y * np.log(factor))) * _switched(axis, x.size, at)
+        found.append(Step(x[at], x[at + 1] - x[at], factor, Defect(Flag.SIGNAL_STEP, text, x, error)))
+    return tuple(sorted(found, key=lambda step: -step.defect.error.sum())[:MOST_STEPS])
 
 
 def coarse_clock(readings: Readings) -> list[Note]:
     """A note if several readings share each time stamp, in a scan so short that a tick moves its bands."""
     ticks = np.diff(readings.x[np.isfinite(readings.x)]) if readings.axis == "time" else np.ones(1)
-    if not 0.4 < np.mean(ticks == 0) < 1 or np.count_nonzero(ticks) > 300:
+    if not SHARED_STAMPS < np.mean(ticks == 0) < 1 or np.count_nonzero(ticks) > FINE_CLOCK:
         return []
     text = (
         f"{readings.sheet.label}: several readings share each time stamp, so they were averaged, and the "
