@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from flamrad.errors import InputError
 from flamrad.formats.tables import (
     TRAVERSE_ROLES,
+    Layout,
     column_numbers,
     read_columns,
     read_records,
@@ -19,7 +20,8 @@ from flamrad.formats.tables import (
 UNITS = {"position": "µm", "temperature": "°C", "velocity": "m/s", "diameter": "mm"}
 READINGS = st.one_of(
     st.floats(-1e30, 1e30), st.integers(-900, 5000), st.decimals(-900, 900, places=3).map(float)
-).filter(lambda value: not str(abs(value)).startswith("999"))  # a lone -9999 is an overload code
+)
+NO_CODES = Layout(missing=(1e35,))  # or else a lone -9999 would be one
 SPELLINGS = [
     repr,
     "{:.17e}".format,
@@ -73,7 +75,7 @@ def written(draw):
 
 
 def assert_reads_back(path, roles, rows):
-    found = read_columns(path, TRAVERSE_ROLES)
+    found = read_columns(path, TRAVERSE_ROLES, layout=NO_CODES)
     assert {role: series.unit for role, series in found.series.items()} == {
         role: UNITS[role] for role in roles
     }

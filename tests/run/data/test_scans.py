@@ -117,5 +117,5 @@ def test_a_spectrum_with_no_unit_is_refused_and_told_how_to_state_one(rig, share
     entry = (
         f'file = "{file}", columns = {{ wavenumber = 1, intensity = 2 }}, units = {{ wavenumber = "cm-1" }}'
     )
-    with pytest.raises(flamrad.InputError, match=r'no unit.*units = \{ intensity = "W/m\^2/sr/cm-1" \}'):
+    with pytest.raises(flamrad.InputError, match=r'no unit.*units = \{.* intensity = "W/m\^2/sr/cm-1" \}'):
         reduce(rig, f"spectrum = {{ {entry} }}")

@@ -10,14 +10,23 @@ from types import MappingProxyType
 import numpy as np
 
 from flamrad.errors import InputError, Problems, suggest
-from flamrad.formats.tables.cells.numbers import Numbers, column_numbers, is_empty, with_fractions
-from flamrad.formats.tables.column_names import is_unit, key, same_unit
+from flamrad.formats.tables.cells.numbers import (
+    Numbers,
+    column_numbers,
+    filled_rows,
+    has_empty_end,
+    is_empty,
+    with_fractions,
+)
+from flamrad.formats.tables.column_names import is_unit, key, same_unit, split_header
+from flamrad.formats.tables.column_units import stated_elsewhere, without_quantity
 from flamrad.formats.tables.opening import read_table
-from flamrad.formats.tables.roles import ALTERNATIVES, Role
+from flamrad.formats.tables.remedies import Entry
+from flamrad.formats.tables.roles import AXES, Role, rivals
 from flamrad.formats.tables.table import INFERRED, Column, Layout, Span, Table, shown
 from flamrad.numerics.arrays import Array
-from flamrad.units.kinds import measures
-from flamrad.units.spelling import decibels
+from flamrad.units.kinds import si_factors
+from flamrad.units.spectral import spectral_unit
 
 
 @dataclass(frozen=True)
@@ -40,6 +49,7 @@ class Columns:
     notes: tuple[str, ...]
     row_word: str  # "line", "row" or "sample"
     table: Table
+    entry: Entry  # for remedies
     doubts: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
 
@@ -66,6 +76,7 @@ def _named(table: Table, wanted: str | int, role: str) -> Column:
         [c for c in columns if key(text) and key(text) in (key(c.header), key(c.name + (c.unit or "")))],
         [c for c in columns if key(text) and key(text) == key(c.name)],
         [c for c in columns if text and text in c.other_headers],
+        [c for c in columns if key(text) and key(text) in (key(split_header(h)[0]) for h in c.other_headers)],
     ):
         if len(found) == 1:
             return found[0]
@@ -80,13 +91,7 @@ def _named(table: Table, wanted: str | int, role: str) -> Column:
 
 
 def _wrong_unit(column: Column, role: Role) -> bool:
-    unit = column.unit or ""
-    linear = level[0] if (level := decibels(unit)) else unit
-    return bool(role.kinds) and is_unit(unit) and not any(measures(linear, kind) for kind in role.kinds)
-
-
-def _rivals(role: str) -> frozenset[str]:
-    return next((group for group in ALTERNATIVES if role in group), frozenset({role}))
+    return bool(role.kinds) and is_unit(column.unit or "") and not role.takes(column.unit or "")
 
 
 def _is_channel(table: Table, column: Column, role: Role) -> bool:
@@ -104,26 +109,22 @@ def _is_channel(table: Table, column: Column, role: Role) -> bool:
 
 
 def _by_header(
-    table: Table, roles: Sequence[Role], given: Mapping[str, list[Column]], units: Mapping[str, str]
-) -> tuple[dict[str, list[Column]], list[str]]:
-    """The columns that fit each role still open. Aliases count only if the user has named no column.
-
-    With them come remarks on the columns that have a role's name and were passed over.
-    """
+    table: Table,
+    roles: Sequence[Role],
+    given: Mapping[str, list[Column]],
+    units: Mapping[str, str],
+    aliases: bool,
+) -> tuple[dict[str, list[Column]], list[tuple[Role, Column]]]:
+    """The columns that fit each role still open, and those that have a role's name but were passed over."""
     taken = [column for columns in given.values() for column in columns]
-    free = [(key(column.name), column) for column in table.columns if column not in taken]
-    fits, remarks = [], []
+    free = [column for column in table.columns if column not in taken]
+    fits, passed_over = [], []
     for role in roles:
-        if not _rivals(role.name) & given.keys():
-            names = set(map(key, (role.name,) if given else (role.name, *role.aliases)))
-            for column in (column for name, column in free if name in names):
-                if is_empty(column):
-                    remarks.append(f"column {shown(column.header)} is empty, and was passed over.")
-                elif role.name not in units and _is_channel(table, column, role):
-                    remarks.append(
-                        f"column {shown(column.header)} was taken for a logger's channel. If it is the gas, "
-                        f"add columns = {{ {role.name} = {shown(column.header)} }} to the file's entry."
-                    )
+        if not rivals(role.name) & given.keys():
+            names = set(map(key, (role.name, *role.aliases) if aliases else (role.name,)))
+            for column in (column for column in free if key(column.name) in names):
+                if is_empty(column) or (role.name not in units and _is_channel(table, column, role)):
+                    passed_over.append((role, column))
                 else:
                     fits.append((role, column))
 
@@ -131,23 +132,56 @@ def _by_header(
         """An alias gives way where its unit is wrong: "T (K)" beside "time (s)", or "TC (mV)"."""
         if key(column.name) == key(role.name):
             return False
-        rivals = [(r, c) for r, c in fits if r.name in _rivals(role.name) and not _wrong_unit(c, r)]
+        others = [(r, c) for r, c in fits if r.name in rivals(role.name) and not _wrong_unit(c, r)]
         if _wrong_unit(column, role):
-            return bool(rivals)
+            return bool(others)
         # "TC" with no unit is a temperature, unless `units` speaks of an emf.
-        sharing = [r.name for r, c in rivals if c is column]
+        sharing = [r.name for r, c in others if c is column]
         return role.name != next((name for name in sharing if name in units), sharing[-1])
 
     found: dict[str, list[Column]] = {}
     for role, column in fits[:100]:
         if not outranked(role, column):
             found.setdefault(role.name, []).append(column)
-    return found, list(dict.fromkeys(remarks))
+    return found, passed_over
 
 
-def _near_misses(table: Table, roles: Sequence[Role], chosen: Mapping[str, list[Column]]) -> list[str]:
+def _strength(role: Role, column: Column) -> int:
+    """How surely a column's unit alone gives it the role: not at all, for most roles and units."""
+    unit = column.unit or ""
+    if role.spectral and (light := spectral_unit(unit)):
+        return 1 + light.absolute
+    return int(role.name == "wavelength" and role.takes(unit) and si_factors(unit, role.kinds[0])[0] < 2e-9)
+
+
+def _by_unit(
+    table: Table, roles: Sequence[Role], given: Mapping[str, list[Column]], named: dict[str, list[Column]]
+) -> dict[str, list[Column]]:
+    """The columns by name, where a radiance outranks an irradiance, and those that only their unit shows."""
+    found = dict(named)
+    used = [column for columns in (*given.values(), *named.values()) for column in columns]
+    for role in roles:
+        is_open = not rivals(role.name) & {*given, *named}
+        pool = [c for c in table.columns[:200] if c not in used] if is_open else named.get(role.name, [])
+        best = max((_strength(role, column) for column in pool), default=0)
+        if best and (is_open or role.spectral):
+            found[role.name] = [column for column in pool if _strength(role, column) == best]
+    return found
+
+
+def _passed_over(entry: Entry, role: Role, column: Column) -> str:
+    if is_empty(column):
+        return f"column {shown(column.header)} is empty, and was passed over."
+    return (
+        f"column {shown(column.header)} was taken for a logger's channel. If it is the gas, write "
+        f"{entry.with_columns({role.name: [column]})} in the file's entry."
+    )
+
+
+def _near_misses(entry: Entry) -> list[str]:
+    table, roles, chosen = entry.table, entry.roles, entry.chosen
     used = [column for columns in chosen.values() for column in columns]
-    open_roles = {key(role.name): role.name for role in roles if not _rivals(role.name) & chosen.keys()}
+    open_roles = {key(role.name): role.name for role in roles if not rivals(role.name) & chosen.keys()}
     known = {key(name) for role in roles for name in (role.name, *role.aliases)}
     notes = []
     for column in table.columns[:200]:
@@ -165,9 +199,9 @@ def _near_misses(table: Table, roles: Sequence[Role], chosen: Mapping[str, list[
         ):  # Y_ marks a mass fraction, which fits no role
             role = open_roles[near[0]]
             notes.append(
-                f"column {shown(column.header)} was not used. If it is {role}, rename it or add "
-                f"columns = {{ {role} = {shown(column.header)} }} to the file's entry; "
-                f"if not, columns = {{ {role} = false }}."
+                f"column {shown(column.header)} was not used. If it is {role}, rename it or write "
+                f"{entry.with_columns({role: [column]})} in the file's entry; if not, "
+                f"{entry.with_columns({role: []})}."
             )
     return notes
 
@@ -185,7 +219,15 @@ def _series(
     table: Table, role: Role, columns: list[Column], stated: str | None
 ) -> tuple[Series, list[str], list[str]]:
     """The series, its notes on gaps and its remarks."""
-    reads, remarks = [column_numbers(table, column, stated) for column in columns], []
+    reads, remarks = [], []
+    for column in columns:
+        read = column_numbers(table, column, stated, next(iter(role.kinds), None))
+        unit = without_quantity(read.unit, role, column)
+        if unit is None and stated is None and (unit := stated_elsewhere(table, role, column)):
+            remarks += [f'the {role.name} was read in "{unit}", as its header says.'] * (
+                unit != column.header
+            )
+        reads.append(replace(read, unit=unit))
     labels = (_overruled(role, column, read, stated) for column, read in zip(columns, reads, strict=True))
     if overruled := next(filter(None, labels), None):
         remarks.append(
@@ -233,6 +275,24 @@ def _given(
     return given
 
 
+def _without_empty_ends(
+    table: Table, chosen: dict[str, list[Column]]
+) -> tuple[Table, dict[str, list[Column]]]:
+    """Of profiles that stand side by side, the shorter has no rows where only the longer has cells."""
+    used = [column for columns in chosen.values() for column in columns]
+    if (
+        len(chosen) < 2
+        or not AXES & chosen.keys()
+        or len(used) == len(table.columns)
+        or not all(map(has_empty_end, used))
+    ):
+        return table, chosen
+    cut = table.cut(filled_rows(used))
+    return cut, {
+        name: [cut.columns[table.columns.index(own)] for own in owns] for name, owns in chosen.items()
+    }
+
+
 def read_columns(
     path: Path,
     roles: Sequence[Role],
@@ -253,26 +313,32 @@ def read_columns(
             if name not in known:
                 message = f"{shown(name)} is not a role of this table. {suggest(name, known)}"
                 problems.add(message, path, f"{section}.{name}")
-    roles = [role for role in roles if columns.get(role.name) is not False]
+    dropped: dict[str, list[Column]] = {name: [] for name, wanted in columns.items() if wanted is False}
+    roles = [role for role in roles if role.name not in dropped]
     columns = {name: wanted for name, wanted in columns.items() if wanted is not False}
     with problems.gather():
         table = read_table(path, layout, rows)
         chosen = _given(table, columns, problems)
     problems.raise_any()
 
-    fits, remarks = _by_header(table, roles, chosen, units)
+    named, passed_over = _by_header(table, roles, chosen, units, aliases=not chosen)
+    fits = _by_unit(table, roles, chosen, named)
+    chosen |= {name: fitting[:1] for name, fitting in fits.items()}
+    entry = Entry(table, roles, chosen | dropped, units)
     for name, fitting in fits.items():
-        chosen[name] = fitting[:1]
         if len(fitting) > 1:
-            headers = [column.header for column in fitting]
-            choice = (
-                shown(headers[0]) if headers.count(headers[0]) == 1 else table.columns.index(fitting[0]) + 1
-            )
             problems.add(
-                f"the columns {' and '.join(map(shown, headers[:6]))} each fit {name}. "
-                f"Choose one: add columns = {{ {name} = {choice} }} to the file's entry.",
+                f"the columns {' and '.join(shown(column.header) for column in fitting[:6])} each fit "
+                f"{name}. Choose one in the file's entry, as in {entry.with_columns({name: fitting[:1]})}.",
                 path,
             )
+    remarks = [_passed_over(entry, role, column) for role, column in passed_over]
+    remarks += [
+        f"column {shown(fits[name][0].header)} was taken as the {name}, by its unit."
+        for name in fits
+        if name not in named
+    ]
+    table, chosen = _without_empty_ends(table, chosen)
     series, notes = {}, list(table.notes)
     for role in roles:
         if role.name in chosen:
@@ -281,15 +347,14 @@ def read_columns(
                 notes += gaps
                 remarks += said
     problems.raise_any()
-    notes += _near_misses(table, roles, chosen)
-    titles = tuple(column.header for column in table.columns)
     return Columns(
         series,
         table.lines,
-        titles,
-        tuple(notes),
+        tuple(column.header for column in table.columns),
+        (*notes, *_near_misses(entry)),
         table.row_word,
         table,
+        entry,
         table.doubts,
-        (*table.remarks, *remarks),
+        tuple(dict.fromkeys((*table.remarks, *remarks))),
     )

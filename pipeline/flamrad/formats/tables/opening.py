@@ -6,8 +6,11 @@ from pathlib import Path
 
 from flamrad.errors import InputError
 from flamrad.formats.tables.delimited.assembly import grid_table
+from flamrad.formats.tables.delimited.implied import with_implied_labels
 from flamrad.formats.tables.delimited.sections import one_table, worded_lines
+from flamrad.formats.tables.delimited.stepped import stepped_table
 from flamrad.formats.tables.delimited.text_rows import Grid, text_grid
+from flamrad.formats.tables.delimited.transposed import transposed_table
 from flamrad.formats.tables.instruments.andor import read_sif
 from flamrad.formats.tables.instruments.bruker import read_opus
 from flamrad.formats.tables.instruments.galactic import read_spc
@@ -104,20 +107,45 @@ def _instrument_table(data: bytes, path: Path, layout: Layout, rows: Span | None
     return None
 
 
-def _delimited_table(text: str, path: Path, layout: Layout, workbook: Grid | None = None) -> Table:
-    worded, whole = worded_lines(text), text
+def _text_table(
+    text: str, worded: dict[int, str], path: Path, layout: Layout, workbook: Grid | None
+) -> tuple[Table, range]:
+    """The table and the indices of its lines, where each row is a reading or a whole spectrum."""
+    whole = text
     if workbook:  # `sheet` has chosen the worksheet, so only header_line can choose within it
         text, doubts, remarks = one_table(text, worded, replace(layout, sheet=None), path, "row")
         grid = replace(workbook, lines=text.split("\n"))
     else:
         text, doubts, remarks = one_table(text, worded, layout, path, "line")
         grid = text_grid(text, path, layout)
-    table = grid_table(grid, layout)
+    if found := transposed_table(grid, layout):
+        table, span = found
+    else:
+        table = grid_table(grid, layout)
+        span = range(table.lines[0] - 1, table.lines[-1])
     table = replace(table, doubts=(*doubts, *table.doubts), remarks=(*remarks, *table.remarks))
-    if text is whole or not isinstance(layout.sheet, int):  # there was no table to choose
-        table = replace(table, ignores=("sheet",))
-    around = [line for index, line in worded.items() if not table.lines[0] <= index + 1 <= table.lines[-1]]
-    return with_settings(table, around)
+    chosen = text is not whole and isinstance(layout.sheet, int)
+    return table if chosen else replace(table, ignores=("sheet",)), span
+
+
+def _delimited_table(text: str, path: Path, layout: Layout, workbook: Grid | None = None) -> Table:
+    worded = worded_lines(text)
+    table, span = stepped_table(text, path, layout, "row" if workbook else "line") or _text_table(
+        text, worded, path, layout, workbook
+    )
+    around = [line for index, line in worded.items() if index not in span]
+    return with_settings(with_implied_labels(table, around), around)
+
+
+def _loggers_layout(text: str, layout: Layout) -> Layout:
+    """The line of the column names, for loggers that announce themselves and have numbers above it."""
+    if re.match(r'"?TOA5\b', text):  # Campbell's names, units and processing codes follow its title
+        return replace(layout, header_line=2)
+    # BenchLink lists its channels, in rows with numbers of their own, above the readings.
+    if names := text.startswith("Name:") and re.search(r"^Scan[,;\t]Time[,;\t]", text, re.MULTILINE):
+        line = text.count("\n", 0, names.start()) + 1
+        return replace(layout, header_line=line, separator=layout.separator or names[0][-1])
+    return layout
 
 
 def read_table(path: Path, layout: Layout = INFERRED, rows: Span | None = None) -> Table:
@@ -134,9 +162,6 @@ def read_table(path: Path, layout: Layout = INFERRED, rows: Span | None = None) 
         return replace(read_lvm(text, path, layout), ignores=("separator", "header_line"))
     if re.match(r"\s*##\s*TITLE\s*=", text[:200], re.IGNORECASE):
         return replace(read_jcamp(text, path, layout), ignores=("separator", "decimal", "header_line"))
-    # BenchLink lists its channels, in rows with numbers of their own, above the readings.
-    benchlink = text.startswith("Name:") and re.search(r"^Scan[,;\t]Time[,;\t]", text, re.MULTILINE)
-    if benchlink and layout.header_line is None:
-        line = text.count("\n", 0, benchlink.start()) + 1
-        layout = replace(layout, header_line=line, separator=layout.separator or benchlink[0][-1])
+    if layout.header_line is None:
+        layout = _loggers_layout(text, layout)
     return _delimited_table(text, path, layout)

@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass
 
+from flamrad.formats.tables.column_names import key
 from flamrad.units import kinds
-from flamrad.units.kinds import Kind
+from flamrad.units.kinds import Kind, measures
+from flamrad.units.spectral import spectral_unit
+from flamrad.units.spelling import decibels, is_arbitrary
 
 
 @dataclass(frozen=True)
@@ -13,6 +16,14 @@ class Role:
     name: str
     aliases: tuple[str, ...]
     kinds: tuple[Kind, ...]
+    spectral: bool = False  # it is light per spectral interval, whatever the column is called
+
+    def takes(self, unit: str) -> bool:
+        """Whether a column in this unit could have the role."""
+        if self.spectral:
+            return is_arbitrary(unit) or spectral_unit(unit) is not None
+        linear = level[0] if (level := decibels(unit)) else unit
+        return any(measures(linear, kind) for kind in self.kinds or kinds.SIGNALS)
 
 
 def _species(formula: str, name: str) -> Role:
@@ -21,6 +32,7 @@ def _species(formula: str, name: str) -> Role:
 
 _WAVELENGTH = Role("wavelength", ("wavelengths", "lambda", "λ", "wl"), (kinds.WAVELENGTH,))
 _WAVENUMBER = Role("wavenumber", ("wavenumbers", "wn"), (kinds.WAVENUMBER,))
+LIGHT_NAMES = ("radiance", "spectral_radiance", "irradiance", "spectral_irradiance", "signal")
 
 SCAN_ROLES = (
     Role("time", ("t", "elapsed", "elapsed time", "timestamp", "date time", "clock"), (kinds.TIME,)),
@@ -38,18 +50,7 @@ SCAN_ROLES = (
 SPECTRUM_ROLES = (
     _WAVELENGTH,
     _WAVENUMBER,
-    Role(
-        "intensity",
-        (
-            "spectral_intensity",
-            "radiance",
-            "spectral_radiance",
-            "irradiance",
-            "spectral_irradiance",
-            "signal",
-        ),
-        (),
-    ),
+    Role("intensity", ("spectral_intensity", *LIGHT_NAMES), (), spectral=True),
 )
 TRANSMITTANCE_ROLES = (
     _WAVELENGTH,
@@ -83,3 +84,14 @@ ALTERNATIVES = (
     frozenset({"emf", "temperature"}),
     frozenset({"signal", "deflection"}),
 )
+AXES = ALTERNATIVES[0] | {"position"}
+_AXIS_ROLES = [role for role in (*SCAN_ROLES, *TRAVERSE_ROLES) if role.name in AXES]
+AXIS_NAMES = {key(name) for role in _AXIS_ROLES for name in (role.name, *role.aliases)} - {"t"}
+SPECTRAL_AXIS_NAMES = {
+    key(name) for role in (_WAVELENGTH, _WAVENUMBER) for name in (role.name, *role.aliases)
+}
+
+
+def rivals(role: str) -> frozenset[str]:
+    """The role and its alternatives."""
+    return next((group for group in ALTERNATIVES if role in group), frozenset({role}))

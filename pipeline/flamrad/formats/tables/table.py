@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -76,6 +76,14 @@ class Table:
     brightest: Array | None = None  # of an image, (frame, pixel): the highest of the rows that were averaged
     ignores: tuple[str, ...] = ()  # the keys of `Layout` that mean nothing for this file
     settings: Settings = ()  # of a binary file: all but its exposure and what cannot bear on the readings
+    stated_units: Settings = ()  # those that stand among its settings, each with its label
+
+    def cut(self, rows: slice) -> "Table":
+        def part(content: str | Array) -> str | Array:
+            return "\n".join(content.split("\n")[rows]) if isinstance(content, str) else content[rows]
+
+        columns = tuple(replace(column, content=part(column.content)) for column in self.columns)
+        return replace(self, columns=columns, lines=self.lines[rows])
 
     def place(self, row: int, column: Column) -> str:
         return f"{self.row_word} {self.lines[row]}, column {shown(column.header)}"
@@ -90,7 +98,7 @@ def shown(text: str) -> str:
 
 def listed(word: str, lines: Sequence[int] | Array) -> str:
     """ "line 4", or "lines 4, 7–9" with the first few runs of consecutive lines."""
-    numbers = np.asarray(lines)
+    numbers = np.unique(lines)
     breaks = np.flatnonzero(np.diff(numbers) != 1)
     runs = zip(numbers[np.r_[0, breaks + 1][:6]], numbers[np.r_[breaks, -1][:6]], strict=True)
     text = ", ".join(str(first) if first == last else f"{first}–{last}" for first, last in runs)

@@ -13,6 +13,7 @@ from flamrad.formats.identity import relative_path
 from flamrad.formats.tables import Columns, Role, column_numbers, read_columns
 from flamrad.formats.tables.column_names import key
 from flamrad.formats.tables.matching import hindrances
+from flamrad.formats.tables.remedies import likely_unit
 from flamrad.numerics.arrays import Array
 from flamrad.run.keys.data_files import DataFile, DetectorFormat, ScanFile, TableFormat
 from flamrad.run.keys.measurement_table import layout_of
@@ -57,8 +58,7 @@ class Sheet:
         passed_over = "".join(f" Its {text}" for text in self.columns.remarks if " is empty" in text)
         raise InputError(
             f"has no column for {' or '.join(roles)}{f' among {found}' if found else ''}. "
-            f"Name it by header or number in the file's entry: columns = {{ {roles[0]} = 1 }}."
-            f"{hindrances(self.columns.table)}{passed_over}",
+            f"{self.columns.entry.for_missing(roles)}{hindrances(self.columns.table)}{passed_over}",
             self.path,
         )
 
@@ -76,10 +76,10 @@ class Sheet:
         series = self.columns.series[self.first_of(role)]
         place = f'column "{series.header}"' if series.header else f"column of {role}"
         if series.unit is None and kinds != (NUMBER,):
-            unit = example or kinds[0].example
+            unit = example or likely_unit(kinds[0], series.values) or kinds[0].example
             raise InputError(
-                f'the {role} has no unit. State it in the header, as in "{role} ({unit})", '
-                f'or in the file\'s entry: units = {{ {role} = "{unit}" }}.',
+                f"the {role} has no unit. State it in the file's entry, as in "
+                f"{self.columns.entry.with_units({role: unit})}, with the unit that it was saved in.",
                 self.path,
                 place,
             )
@@ -101,7 +101,7 @@ class Sheet:
             )
             return convert(10 ** (series.values / level[1]), level[0], kind)
         absurd = beyond_limit(series.values, series.unit or "", kind)
-        self.refuse(absurd.any(1), f"this {role} {over_limit(kind)}")
+        self.refuse(np.any(absurd, 1), f"this {role} {over_limit(kind)}")
         return convert(series.values, series.unit or "", kind)
 
     def spectral_unit(self, role: str) -> SpectralUnit:
@@ -117,9 +117,10 @@ class Sheet:
         if series.unit is None or (series.unit == "-" and series.header == "signal"):
             per = "cm-1" if "wavenumber" in self else "nm"
             raise InputError(
-                f"the intensity has no unit. State it in the file's entry, as in units = {{ intensity = "
-                f'"W/m^2/sr/{per}" }}. If only its shape is right, write "a.u./{per}": that gives a colour '
-                "temperature. A raw signal goes under scans, with a calibration.",
+                "the intensity has no unit. State it in the file's entry, as in "
+                f"{self.columns.entry.with_units({'intensity': f'W/m^2/sr/{per}'})}. If only its shape is "
+                f'right, write "a.u./{per}": that gives a colour temperature. A raw signal goes under scans, '
+                "with a calibration.",
                 self.path,
                 f'column "{series.header}"',
             )

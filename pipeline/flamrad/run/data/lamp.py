@@ -9,6 +9,7 @@ import numpy as np
 from flamrad.dataset.flags import Flag
 from flamrad.errors import InputError
 from flamrad.formats.tables import SPECTRUM_ROLES, Role
+from flamrad.formats.tables.roles import LIGHT_NAMES
 from flamrad.numerics.arrays import Array
 from flamrad.physics.spectrometer.lamp_certificate import roughness
 from flamrad.run.data.columns import Note, Sheet, mean_of_known, read_sheet
@@ -21,17 +22,7 @@ ROUGHEST = 0.04  # a row against its neighbours; between the rows the error is u
 RADIANCE_ROLES = (
     *(role for role in SPECTRUM_ROLES if role.name in ("wavelength", "wavenumber")),
     Role(
-        "radiance",
-        (
-            "spectral_radiance",
-            "intensity",
-            "spectral_intensity",
-            "relative_radiance",
-            "irradiance",
-            "spectral_irradiance",
-            "signal",
-        ),
-        (),
+        "radiance", ("intensity", "spectral_intensity", "relative_radiance", *LIGHT_NAMES), (), spectral=True
     ),
 )
 

@@ -100,7 +100,7 @@ def elapsed_seconds(
         day = match["date"] or ""
         short = match["third"] is None and not (day or match["half"])
         if short and in_minutes is None:
-            fractions = any("." in other or "," in other for other in cells)
+            fractions = any(re.search(r":\d\d?[.,]\d", other) for other in cells)
             in_minutes = fractions or _in_minutes(cell, unit, row, fault)
         rows.append(row)
         times.append(_seconds(match, short and bool(in_minutes)))

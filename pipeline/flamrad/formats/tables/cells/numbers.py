@@ -1,7 +1,7 @@
 """A column's numbers, with NaN and a warning for each gap or overload."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,17 +11,18 @@ import numpy as np
 from flamrad.errors import InputError
 from flamrad.formats.tables.cells import notation
 from flamrad.formats.tables.cells.clock import elapsed_seconds
+from flamrad.formats.tables.cells.codes import are_codes
 from flamrad.formats.tables.cells.decimals import decimal_mark
 from flamrad.formats.tables.column_names import is_unit, key, same_unit
 from flamrad.formats.tables.table import Column, Table, listed, shown
 from flamrad.numerics.arrays import Array
+from flamrad.units.kinds import Kind
 
 UNCALCULATED = (
     "the formula has no stored result: it was never calculated, and holds 0 or nothing. Open the workbook "
     "in a spreadsheet program, recalculate it and save it. If the result is truly 0, type that instead."
 )
-_OVERLOAD = 9e36  # SCPI instruments write ±9.9E+37, and netCDF fills with 9.97E+36
-_CODES = (-999, -999.9, -999.99, -999.25, *(s * c for s in (1, -1) for c in (9999, 9999.9, 99999, 999999)))
+_NOTHING = re.compile(r"(?i)(?:[-\s]|nan|#?n/?a)*+")
 _FRACTIONS = (
     ({"ms", "msec", "msecs", "millis", "millisec", "millisecond", "milliseconds", "millisekunden"}, 1e-3),
     ({"us", "μs", "usec", "microsecond", "microseconds"}, 1e-6),
@@ -90,8 +91,12 @@ def _clock(table: Table, column: Column, cells: list[str], stated: str | None) -
     at = table.columns.index(column)
     before = table.columns[at - 1].cells if at and isinstance(table.columns[at - 1].content, str) else [""]
     first = next(filter(None, map(notation.CLOCK.fullmatch, cells)))
-    if not first["date"] and all(re.fullmatch(notation.DATE, day) for day in set(before)):
-        cells = [c if notation.is_gap(c) else f"{day} {c}" for day, c in zip(before, cells, strict=True)]
+    days = {day for day in before if not notation.is_gap(day)}
+    if not first["date"] and days and all(re.fullmatch(notation.DATE, day) for day in days):
+        cells = [
+            f"{day} {cell}" if day in days and not notation.is_gap(cell) else ""
+            for day, cell in zip(before, cells, strict=True)
+        ]
     fault = partial(_fault, table, column)
     values, skip = elapsed_seconds(cells, stated or column.unit, table.layout.date_order, fault)
     if skip is None:
@@ -149,24 +154,29 @@ def _parse(table: Table, column: Column, content: str, stated: str | None) -> Nu
     return Numbers(values, unit, (f"column {shown(column.header)}: {doubt}",) if doubt else ())
 
 
-def _overloads(values: Array, missing: tuple[float, ...]) -> Array:
-    overloads = np.abs(values) >= _OVERLOAD
-    for code in missing:  # a binary file may hold the code in single precision
-        overloads |= (values == code) | (values == float(np.float32(np.clip(code, -1e38, 1e38))))
-    # A row of nines is a code only where it stands far from every reading, and the user lists none.
-    nines = np.isin(values, _CODES)
-    if nines.any() and not missing:
-        readings = values[~(nines | overloads | np.isnan(values))]
-        if readings.size:
-            overloads |= nines & (np.abs(values) > 3 * np.abs(readings).max())
-    return np.asarray(overloads)
-
-
 def is_empty(column: Column) -> bool:
     """Whether no cell holds anything, or more than a mark for nothing. An overload is something."""
     if isinstance(column.content, str):
-        return not column.fault and re.fullmatch(r"(?i)(?:[-\s]|nan|n/?a)*+", column.content) is not None
+        return not column.fault and _NOTHING.fullmatch(column.content) is not None
     return bool(np.isnan(column.content).all())
+
+
+def has_empty_end(column: Column) -> bool:
+    content = column.content
+    if isinstance(content, str):
+        return any(
+            map(_NOTHING.fullmatch, (content[:99].partition("\n")[0], content[-99:].rpartition("\n")[2]))
+        )
+    return bool(np.isnan(content[[0, -1]]).any())
+
+
+def filled_rows(columns: Sequence[Column]) -> slice:
+    """From the first row to the last in which any of the columns holds something."""
+    filled = np.zeros(len(columns[0].cells), bool)
+    for column in columns:
+        filled |= [not _NOTHING.fullmatch(cell) for cell in column.cells]
+    rows = np.flatnonzero(filled)
+    return slice(rows[0], rows[-1] + 1) if rows.size else slice(None)
 
 
 def _is_whole(column: Column) -> bool:
@@ -209,15 +219,19 @@ def with_fractions(table: Table, column: Column, read: Numbers) -> tuple[Numbers
     return replace(read, values=np.round(seconds - (np.nanmin(seconds) if read.clock else 0), 9)), joined
 
 
-def column_numbers(table: Table, column: Column, unit: str | None = None) -> Numbers:
-    """The column as floats. `unit` is the one that the user states, which settles mm:ss or hh:mm."""
+def column_numbers(
+    table: Table, column: Column, unit: str | None = None, kind: Kind | None = None
+) -> Numbers:
+    """The column as floats. The user's `unit` settles mm:ss or hh:mm, and the `kind` helps to tell codes."""
     if column.fault:
         raise InputError(column.fault, table.path)
     if isinstance(column.content, str):
         read = _parse(table, column, column.content, unit)
     else:
         read = Numbers(np.asarray(column.content, dtype=float), column.unit)
-    overloads = _overloads(read.values, () if read.clock else table.layout.missing)
+    overloads = (
+        np.zeros(read.values.size, bool) if read.clock else are_codes(read.values, table.layout.missing, kind)
+    )
     notes = list(read.notes)
     for rows, what in ((np.isnan(read.values), "no reading"), (overloads, "an overload or error code")):
         if rows.any():

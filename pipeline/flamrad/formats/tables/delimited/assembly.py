@@ -7,6 +7,7 @@ import numpy as np
 
 from flamrad.errors import InputError
 from flamrad.formats.tables.cells.notation import is_gap, is_value
+from flamrad.formats.tables.column_names import is_unit, split_header
 from flamrad.formats.tables.delimited import extent
 from flamrad.formats.tables.delimited.heading import (
     Heading,
@@ -146,6 +147,18 @@ def _narrower_table(grid: Grid, end: int, shape: extent.Shape) -> tuple[tuple[st
     return (), ()
 
 
+def _column(grid: Grid, heading: Heading, at: int, text: str) -> Column:
+    """What the column's own cell of the heading lacks, it takes from those above or below that."""
+    title, below = ("".join(cells[at : at + 1]) for cells in (heading.names, heading.units))
+    others = tuple(cells[at] for cells in heading.others if at < len(cells) and cells[at])
+    title = title or next(iter(others), "")
+    name, unit = name_and_unit(grid, heading.index, title, below)
+    bracketed = (split_header(other)[1] or "" for other in others if other.endswith((")", "]")))
+    return Column(
+        title or str(at + 1), name, unit or next(filter(is_unit, bracketed), None), text, other_headers=others
+    )
+
+
 def grid_table(grid: Grid, layout: Layout) -> Table:
     notes = []
     if layout.header_line:
@@ -171,12 +184,7 @@ def grid_table(grid: Grid, layout: Layout) -> Table:
     if not heading.names and layout.header_line is None:
         notes += _check_unnamed(grid, rows, texts)
 
-    columns = []
-    for i, text in enumerate(texts):
-        title, below = ("".join(cells[i : i + 1]) for cells in (heading.names, heading.units))
-        name, unit = name_and_unit(grid, heading.index, title, below)
-        others = tuple(cells[i] for cells in heading.others if i < len(cells))
-        columns.append(Column(title or str(i + 1), name, unit, text, other_headers=others))
+    columns = [_column(grid, heading, at, text) for at, text in enumerate(texts)]
     layout = replace(layout, separator=grid.separator)
     doubts, remarks = _narrower_table(grid, end, shape)
     lines = np.array(rows) + 1

@@ -3,7 +3,7 @@
 import re
 from bisect import bisect_right
 from dataclasses import dataclass, replace
-from itertools import takewhile, zip_longest
+from itertools import accumulate, takewhile, zip_longest
 
 from flamrad.errors import InputError
 from flamrad.formats.tables.cells.notation import DATE
@@ -26,7 +26,8 @@ _FAMILIAR = {
     for name in (role.name, *role.aliases)
 }
 _MOST_ROWS = 6  # of a heading
-_PROCESSING = {"Smp", "Avg", "Min", "Max", "Std", "Tot"}  # Campbell's codes, of which Min is no minute
+# Campbell's processing codes, of which Min is no minute.
+_PROCESSING = re.compile(r"Smp|Avg|Min|Max|Std|Tot|TMn|TMx|SMM|Med|WVc|Cov|Mom|(Hst|FFT|RFH|LCr)\b.*")
 
 
 @dataclass(frozen=True)
@@ -113,7 +114,7 @@ def _holds_units(cells: list[str], names: list[str]) -> bool:
     named = [word for word in words if word != "Time" and _familiar([word])]
     if (
         named
-        or set(own) <= _PROCESSING
+        or all(map(_PROCESSING.fullmatch, own))
         or any(is_unit(split_header(word)[1] or "") and " " in word for word in words)
     ):
         return False
@@ -125,16 +126,42 @@ def _holds_units(cells: list[str], names: list[str]) -> bool:
     return bool(sure) and alike and all(len(word) <= 12 for word in words)
 
 
+def _count_units(cells: list[str]) -> int:
+    return sum(is_unit(unbracket(cell)) and not _PROCESSING.fullmatch(cell) for cell in cells[:50])
+
+
 def _heading_by_units(grid: Grid, rows: list[tuple[int, list[str]]]) -> Heading | None:
-    """The heading among these rows, if one of them gives units: the names are then above that one."""
-    for at in reversed(range(1, len(rows))):
-        if _holds_units(rows[at][1], rows[at - 1][1]):
-            best = max(reversed(rows[:at]), key=lambda row: _familiar(row[1]))
-            if any(_familiar(cells) >= max(_familiar(best[1]), 1) for _, cells in rows[at + 1 :]):
-                return None
-            others = tuple(tuple(cells) for index, cells in rows if index not in (best[0], rows[at][0]))
-            return replace(_with_units(grid, *best, rows[at][1]), others=others)
+    """The heading among these rows, if one of them gives units. The names are above it, or right below."""
+    under = [at for at in reversed(range(1, len(rows))) if _holds_units(rows[at][1], rows[at - 1][1])]
+    if under:
+        at = max(under, key=lambda at: _count_units(rows[at][1]))
+        best = max(reversed(rows[:at]), key=lambda row: _familiar(row[1]))
+        if not any(_familiar(cells) >= max(_familiar(best[1]), 1) for _, cells in rows[at + 1 :]):
+            return _with_units(grid, *best, rows[at][1])
+    if len(rows) > 1:
+        (_, units), (index, names) = rows[-2:]
+        units = [cell * (key(cell) not in ("unit", "units")) for cell in units]
+        most = 2 * _count_units(units) > sum(map(bool, units))
+        if most and _count_units(units) > _count_units(names) and len(units) == len(names):
+            return Heading(index, tuple(names), tuple(units))
     return None
+
+
+def _spread(cells: list[str], width: int) -> tuple[str, ...]:
+    """A row of group names, each over the empty cells to its right. A title in the corner is none."""
+    cells = (cells + [""] * width)[:width]
+    return tuple(accumulate(cells, lambda left, own: own or left) if any(cells[1:]) else [""] * width)
+
+
+def _with_other_rows(heading: Heading, rows: list[tuple[int, list[str]]]) -> Heading:
+    """The heading with its other rows: those below the names, and then those above."""
+    width = max(len(cells) for _, cells in rows)
+    worded = [row for row in rows if tuple(row[1]) != heading.units and not any(map(is_reading, row[1]))]
+    below = [tuple(cells) for index, cells in worded if index > heading.index]
+    above = [_spread(cells, width) for index, cells in reversed(worded) if index < heading.index]
+    # The names are themselves a row of groups where another row labels the columns under them.
+    others = [*below, *[_spread(list(heading.names), width)] * bool(below), *above]
+    return replace(heading, others=tuple(others))
 
 
 def find_heading(grid: Grid, shape: extent.Shape, start: int) -> Heading:
@@ -142,17 +169,31 @@ def find_heading(grid: Grid, shape: extent.Shape, start: int) -> Heading:
     row = grid.row(grid.filled[start])
     above = [(index, _names(grid, index, row)) for index in grid.filled[max(0, start - _MOST_ROWS) : start]]
 
-    def fits(cells: list[str]) -> bool:
-        return extent.names_columns(cells, shape) and (grid.separator != " " or len(cells) <= len(row))
-
     def in_heading(line: tuple[int, list[str]]) -> bool:
         cells = line[1]
         wide = len(cells) <= len(row) + 1 or (grid.separator != " " and not any(cells[len(row) + 1 :]))
         return wide and len(cells) > 1 and not cells[0].endswith((":", "=")) and ": " not in cells[0]
 
     rows = list(takewhile(in_heading, reversed(above)))[::-1]
-    while rows and not fits(rows[0][1]):
-        rows.pop(0)
+    heading = _names_and_units(grid, shape, row, above, rows)
+    aligned = [line for line in rows if len(line[1]) >= shape.width and grid.separator != " "]
+    return _with_other_rows(heading, aligned) if heading.names and aligned else heading
+
+
+def _names_and_units(
+    grid: Grid,
+    shape: extent.Shape,
+    row: list[str],
+    above: list[tuple[int, list[str]]],
+    rows: list[tuple[int, list[str]]],
+) -> Heading:
+    """`above` are the lines above the first `row` of numbers, and `rows` the last that are as wide as it."""
+
+    def fits(cells: list[str]) -> bool:
+        return extent.names_columns(cells, shape) and (grid.separator != " " or len(cells) <= len(row))
+
+    while len(rows) > 2 and not fits(rows[0][1]):
+        rows = rows[1:]
     if (heading := _heading_by_units(grid, rows)) and fits(list(heading.names)):
         return heading
     above = above[-4:]

@@ -18,6 +18,7 @@ from flamrad.formats.tables.exposure import Exposure, is_duration
 from flamrad.formats.tables.instruments.spectrum_table import spectrum_table
 from flamrad.formats.tables.table import Label, Layout, Table, check_size, choose_sheet, shown
 from flamrad.numerics.arrays import Array
+from flamrad.units.spelling import is_arbitrary
 
 # In packed data, a letter stands for the sign and first digit of a value, a difference or a repeat count.
 _VALUE, _DIFFERENCE = (
@@ -182,7 +183,7 @@ def _y_label(units: str) -> Label:
         return "transmittance", "%" if "%" in units else None
     if name in ("absorbance", "reflectance", "kubelkamunk"):
         return name, None
-    return "signal", units if is_unit(units) else split_header(units)[1]
+    return "signal", units if is_unit(units) and not is_arbitrary(units) else split_header(units)[1]
 
 
 def read_jcamp(text: str, path: Path, layout: Layout) -> Table:
