@@ -106,8 +106,9 @@ def test_saturation_in_one_row_is_seen_in_the_mean_of_several(saved):
     image = np.minimum(np.outer([2e4, 9e4, 3e4], peak), 65535).astype("<u2")
     shape = (42, "H", 100), (656, "H", 3), (1446, "i", 1), (108, "h", 3)
     path = saved(spe(image.tobytes(), *shape, (3101, "B", 1), (3263, "2d", 700, 2)))
-    [(flag, _)] = read_scan(ScanFile(file=str(path), rows=[1, 3]), path.parent).notes
-    assert flag == Flag.CLIPPED and not read_scan(ScanFile(file=str(path), rows=3), path.parent).notes
+    [defect] = read_scan(ScanFile(file=str(path), rows=[1, 3]), path.parent).defects
+    assert defect.flag == Flag.CLIPPED
+    assert not read_scan(ScanFile(file=str(path), rows=3), path.parent).defects
 
 
 def test_rows_that_are_not_chosen_are_in_doubt_and_rows_that_do_not_exist_are_refused(saved):

@@ -16,8 +16,9 @@ _KINDS = tuple(kind for kind in vars(kinds).values() if isinstance(kind, Kind))
 _BRACKETS = str.maketrans("（）［］【】Μ", "()[][]µ")  # and the capital mu of a header in upper case
 _CLOCK_FORMAT = re.compile(r"(h+:m+|m+:s+)(:s+)?([.,][0sf]+)?", re.IGNORECASE)
 # pint knows these as units (a year, a day, a printer's point), but in a header they are names.
-_NAMES = {"a", "d", "u", "r", "point", "points", "pixel", "pixels", "cycle", "link", "pi", "at", "as", "am"}
-_NAMES |= {"ph", "str", "rel", "relative", "norm", "normalized", "normalised", "electrons"}
+_NAMES = re.compile(
+    r"(?i)[adur]|points?|pixels?|cycle|link|pi|a[tsm]|ph|str|rel(ative)?|norm(ali[sz]ed)?|electrons|particles?"
+)
 
 
 def key(name: str) -> str:
@@ -32,7 +33,7 @@ def _kind(unit: str) -> Kind | None:
 @lru_cache(maxsize=4096)
 def is_unit(text: str) -> bool:
     """Whether this is a unit that a laboratory would write, and not a word that pint happens to parse."""
-    if not text or len(text) > 80 or text.casefold() in _NAMES:
+    if not text or len(text) > 80 or _NAMES.fullmatch(text):
         return False
     if decibels(text):
         return True

@@ -6,18 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from flamrad.dataset.flags import Flag
 from flamrad.errors import InputError
 from flamrad.formats.tables import SPECTRUM_ROLES, Role
 from flamrad.formats.tables.roles import LIGHT_NAMES
-from flamrad.numerics.arrays import Array
-from flamrad.physics.spectrometer.lamp_certificate import roughness
-from flamrad.run.data.columns import Note, Sheet, mean_of_known, read_sheet
+from flamrad.run.data.columns import mean_of_known, read_sheet
+from flamrad.run.data.misprints import misprinted_rows
 from flamrad.run.data.scans import Trace, wavelengths
 from flamrad.run.keys.data_files import SpectralFile
 
 LEAST_ROWS = 4
-ROUGHEST = 0.04  # a row against its neighbours; between the rows the error is under a quarter of that
 
 RADIANCE_ROLES = (
     *(role for role in SPECTRUM_ROLES if role.name in ("wavelength", "wavenumber")),
@@ -32,20 +29,6 @@ class RadianceTable(Trace):
     """y is per unit wavelength: in SI or, if `relative`, in the table's own numbers."""
 
     relative: bool
-
-
-def _doubts(sheet: Sheet, wavelength: Array, radiance: Array, lines: Array) -> list[Note]:
-    misses = roughness(wavelength, radiance)
-    # An end row has neighbours on one side only, which predict it less well.
-    allowed = np.pad(np.full(misses.size - 2, ROUGHEST), 1, constant_values=2 * ROUGHEST)
-    worst = np.argmax(np.abs(misses) / allowed)
-    if abs(misses[worst]) <= allowed[worst]:
-        return []
-    text = (
-        f"{sheet.label}: {sheet.columns.row_word} {lines[worst]}, at {wavelength[worst] * 1e6:.4g} µm, is "
-        f"{abs(misses[worst]):.0%} {'above' if misses[worst] > 0 else 'below'} what its neighbours suggest."
-    )
-    return [(Flag.LAMP_TABLE_ROUGH, text)]
 
 
 def read_radiance(spec: SpectralFile, folder: Path) -> RadianceTable:
@@ -69,6 +52,8 @@ def read_radiance(spec: SpectralFile, folder: Path) -> RadianceTable:
             sheet.path,
         )
     x, y = wavelength[rows], radiance[rows]
-    notes = (*sheet.notes, *_doubts(sheet, x, y, sheet.columns.lines[rows]))
+    notes, defects = tuple(sheet.notes), misprinted_rows(sheet, x, y, sheet.columns.lines[rows])
     fingerprint = hashlib.sha256(y.tobytes()).hexdigest()
-    return RadianceTable(sheet.path, sheet.label, "wavelength", x, y, 0 * y, notes, fingerprint, relative)
+    return RadianceTable(
+        sheet.path, sheet.label, "wavelength", x, y, 0 * y, notes, fingerprint, relative, defects=defects
+    )
