@@ -144,6 +144,15 @@ def _why_not_corrected(ds: xr.Dataset, index: int, which: slice) -> str:
     return "The scans have no start times that differ, or too little signal, so they are averaged."
 
 
+def _falls_beyond_chance(ds: xr.Dataset, run: Run, index: int) -> bool:
+    """Whether the flames of this material fall together by more than repeatability and flicker give."""
+    kin = np.array([sight.keys.material == run.sights[index].keys.material for sight in run.sights])
+    falls = values(ds, "scan_fall", kin)
+    errors = (number(ds, name, index) for name in ("scan_repeatability", "flicker_error"))
+    of_one_fall = np.sqrt(2 * np.nansum(np.square(list(errors))))
+    return bool(np.nanmean(falls) > SIGNIFICANT * of_one_fall / np.sqrt(np.isfinite(falls).sum()))
+
+
 def _fouling_doubt(ds: xr.Dataset, run: Run, index: int, which: slice) -> Outcome:
     """Set what is at stake, if the fall's cause was misjudged, against the ± of the total."""
     fall, correction, error = (
@@ -159,7 +168,7 @@ def _fouling_doubt(ds: xr.Dataset, run: Run, index: int, which: slice) -> Outcom
     elif np.isnan(correction) and error > MOST_FOULING_ERROR:
         starts = [scan.spec.start.value for scan in sight.scans if scan.spec.start]
         since_clean = np.mean(starts) + np.nanmean(values(ds, "scan_elapsed", which))
-        at_stake = max(fall, 0) * since_clean / np.ptp(starts)
+        at_stake = max(fall, 0) * since_clean / np.ptp(starts) * _falls_beyond_chance(ds, run, index)
         text = (
             f"{change} from scan to scan. The scans cannot tell fouling from changes in the flame, so no "
             f"correction is made. That leaves the intensity uncertain by {error:.0%}."

@@ -6,9 +6,9 @@ from dataclasses import replace
 from itertools import islice, pairwise
 
 from flamrad.formats.tables.cells.notation import is_value
-from flamrad.formats.tables.column_names import is_unit, key
+from flamrad.formats.tables.column_names import key
 from flamrad.formats.tables.exposure import Exposure, is_duration
-from flamrad.formats.tables.table import MAX_PREAMBLE, Label, Settings, Table
+from flamrad.formats.tables.table import MAX_PREAMBLE, Settings, Table
 
 Stated = list[tuple[str, str]]  # the label as written, and the rest of its line
 
@@ -41,12 +41,6 @@ _STELLARNET = re.compile(r"\bTime:(?= *[\d.]+ *ms +Avg:)")
 _AVERAGES = re.compile(r"scanstoaverage|spectraaveraged|averagingnrscans|(?:numberof)?averages?")
 _RATE = re.compile(r"(?i) ?(per sec\w*|/ ?s\b|\bcps\b|\brate\b)")
 _CELL = re.compile(r"[,;\t\x1f]")
-_THORLABS_AXES: dict[str, Label] = {
-    **dict.fromkeys(("nmair", "nmvac", "nm"), ("wavelength", "nm")),
-    "cm1": ("wavenumber", "cm-1"),
-}
-_AVANTES: dict[str, Label] = {"wave": ("wavelength", None), "sample": ("signal", None)}
-_JAZ: dict[str, Label] = {"w": ("wavelength", "nm"), "d": ("dark", "count"), "s": ("signal", "count")}
 
 
 def _one_to_a_line(line: str) -> list[str]:
@@ -100,27 +94,6 @@ def _exposure(settings: Stated, time: float, unit: str) -> Exposure:
     return Exposure(time, unit, accumulations, _count(settings, _AVERAGES), bool(_RATE.search(quantity)))
 
 
-def _labels(table: Table, settings: Stated, title: str) -> dict[str, Label]:
-    """Names and units by header, where a maker's layout implies them."""
-    headers = [key(column.header) for column in table.columns]
-    values = {key(label): value.strip(" ;,\t") for label, value in settings}
-    if {"wave", "sample", "dark"} <= set(headers) or headers[:2] == ["wave", "sample"]:
-        return _AVANTES
-    if headers[:2] == ["w", "d"] and "s" in headers:
-        return _JAZ | ({"p": ("irradiance", "uW/cm2/nm")} if "irradiance" in title.casefold() else {})
-    if headers != ["1", "2"]:
-        return {}
-    if axis := _THORLABS_AXES.get(key(values.get("xaxisunit", ""))):
-        unit = values.get("yaxisunit", "")
-        return {
-            "1": axis,
-            "2": ("signal", "-" if key(unit) == "intensity" else unit if is_unit(unit) else None),
-        }
-    if values.get("xaxismode") == "Wavelengths":  # OceanView does not say whether it has processed the counts
-        return {"1": ("wavelength", "nm"), "2": ("signal", None)}
-    return {}
-
-
 def _in_columns(table: Table) -> Stated:
     """Exposures that stand under their labels, beside the readings."""
     timed = (column for column in table.columns[2:50] if _TIME.fullmatch(key(column.header)))
@@ -171,17 +144,9 @@ def _unsure_exposure(settings: Stated, decimal_points: bool) -> Exposure | None:
 
 
 def with_settings(table: Table, lines: list[str]) -> Table:
-    """The table with the exposure, names and units that the lines of text around it give."""
+    """The table with the exposure and the settings that the lines of text around it give."""
     settings = read_settings(lines)
-    labels = _labels(table, settings, "".join(lines[:1]))
-    columns = tuple(
-        replace(column, name=label[0], unit=label[1] or column.unit)
-        if (label := labels.get(key(column.header)))
-        else column
-        for column in table.columns
-    )
-    table = replace(table, columns=columns)
-    decimal_points = any("." in column.content[:200] for column in columns)
+    decimal_points = any("." in column.content[:200] for column in table.columns)
     in_rows, others = _small_tables([line for line in lines[:MAX_PREAMBLE] if not _is_heading(line, table)])
     stated = in_rows + read_settings(others)
     if not _times(settings, decimal_points):

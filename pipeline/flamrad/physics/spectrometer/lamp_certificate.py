@@ -79,11 +79,3 @@ def misprints(wavelength: Array, radiance: Array) -> list[tuple[int, float]]:
         found.append((int(kept[culprit]), float(np.exp(_misses(x[kept], y[kept], np.array([culprit]))[0]))))
         kept = np.delete(kept, culprit)
     return found
-
-
-def roughness(wavelength: Array, radiance: Array) -> Array:
-    """By what share each row is out of line."""
-    shares = np.zeros(wavelength.size)
-    for row, ratio in misprints(wavelength, radiance):
-        shares[row] = ratio - 1
-    return shares
