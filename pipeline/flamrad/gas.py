@@ -130,12 +130,14 @@ def predict_spectrum(
     """Narrow bands with the Curtis–Godson approximation (Grosshandler 1977, chapter V).
 
     Arrays broadcast to (..., segment), nearest the observer first; `wall_temperature` (black; default
-    cold) is on (...). `fractions` maps "co2", "h2o", "co", "ch4", "ch3oh" and "o2" to mole fractions, and
-    `soot` is a volume fraction. `pressure` defaults to 1 atm. `particles` is a gray absorption coefficient,
-    or a function of wavelength that returns one on (..., segment, wavelength). `band` restricts the gases
-    to two limits; `bands` is "radcal" for RADCAL's parameters, or a table's path, in place of the default.
+    cold) is on (...). `fractions` maps "co2", "h2o", "co", "o2" and the fuels "ch4", "ch3oh", "c2h4",
+    "c2h6", "c3h6", "c3h8", "c7h16", "c7h8" and "c5h8o2" to mole fractions, and `soot` is a volume fraction.
+    `pressure` defaults to 1 atm. `particles` is a gray absorption coefficient, or a function of wavelength
+    that returns one on (..., segment, wavelength). `band` restricts the gases to two limits; `bands` is
+    "radcal" for RADCAL's parameters, or a table's path, in place of the default.
 
-    Holds for 50–10,000 1/cm, 300–3,000 K ("radcal": 2,500 K) and 0.5–6 atm; a `RangeWarning` comes outside.
+    Holds for 50–10,000 1/cm, 300–3,000 K ("radcal": 2,500 K; the last seven fuels: 1,000 K) and 0.5–6 atm.
+    A `RangeWarning` comes outside.
     """
     fraction = to_si(soot, kinds.NUMBER, "soot")
     wall = np.array(0.0)

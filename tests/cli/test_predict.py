@@ -108,7 +108,7 @@ def test_a_band_beyond_the_models_is_flagged(predict):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (CASE.replace("XCO2", "XC7H16"), "C7H16"),
+        (CASE.replace("XCO2", "XC6H6"), "C6H6"),
         (CASE.replace("LAMBDAMIN=1 LAMBDAMAX=8", "OMMIN=12000 OMMAX=15000"), "outside the model"),
         (TABLE + "hot,0.1,900,1,0.1,0.1\n", 'path "hot" are not together'),
         (TABLE.replace("0.196", "3e307"), "must be from 0 to 1000 km"),

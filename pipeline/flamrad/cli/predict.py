@@ -61,7 +61,9 @@ def _reasons(summary: "Summary", particles: "ParticleModel | None") -> dict[str,
     """What each flag is for."""
     reasons = {
         "temperature_outside_range": "a segment outside the temperatures of its gases' band parameters "
-        "(at most {:g}-{:g} K)".format(*summary.model.temperature_range),
+        "(at most {:g}-{:g} K, and 300-1000 K for fuels other than methane and methanol)".format(
+            *summary.model.temperature_range
+        ),
         "pressure_outside_range": "a segment outside 0.5-6 atm",
         "band_outside_range": "a band that reaches beyond the band parameters, where gases count as clear",
         "scattering_left_out": "particles that scatter strongly. The intensity counts their absorption only; "

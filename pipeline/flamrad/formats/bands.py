@@ -79,10 +79,12 @@ def _check(table: Table, values: dict[str, Array]) -> None:
     for name in sorted(set(species.tolist())):
         own = species == name
         report(own & (convention != convention[own][0]), f"{name} changes its convention. Keep to one.")
-    report(
-        (species == "ch3oh") & (convention == "em2c"),
-        'the "em2c" convention has no line widths for ch3oh. Give it under "radcal", with fine_structure.',
-    )
+    for name in sorted(set(species.tolist()) - set(CURVES["em2c"])):
+        report(
+            (species == name) & (convention == "em2c"),
+            f'the "em2c" convention has no line widths for {name}. '
+            'Give it under "radcal", with fine_structure.',
+        )
     per_atmosphere, absorbs = np.isin(species, FUELS) & (convention == "radcal"), values["k"] > 0
     needed = {"inverse_spacing": ~per_atmosphere & absorbs, "fine_structure": per_atmosphere & absorbs}
     for name, (_, default, least, most) in _COLUMNS.items():

@@ -34,6 +34,7 @@ _ROLES = (
     {key(role): role for role in ("path", *_KINDS)}
     | {f"x{gas}": gas for gas in (*SPECIES, *CLEAR_GASES)}
     | {"name": "path", "l": "length", "t": "temperature", "p": "pressure", "fv": "soot"}
+    | {"mma": "c5h8o2", "xmma": "c5h8o2"}
     | {"trms": "temperature_rms", "twall": "wall_temperature", key("particle_loading"): "loading"}
 )
 # Loading pint takes as long as solving thousands of paths, so the commonest headers do without it.

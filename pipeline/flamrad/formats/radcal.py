@@ -13,8 +13,9 @@ from flamrad.physics.gas import ATMOSPHERE, SPECIES, Paths
 from flamrad.physics.gas.limits import CLEAR_GASES, faults
 from flamrad.physics.gas.paths import impossible
 
+_NAMES = {name: name.upper() for name in (*SPECIES, *CLEAR_GASES)} | {"c5h8o2": "MMA"}  # RADCAL's own
 _SEGMENT = {"T": "temperature", "LENGTH": "length", "PRESSURE": "pressure", "FV": "soot"} | {
-    f"X{name.upper()}": name for name in (*SPECIES, *CLEAR_GASES)
+    f"X{own}": name for name, own in _NAMES.items()
 }
 _KEYS = {
     "HEADER": ("TITLE", "CHID"),
@@ -104,7 +105,7 @@ def _numbers(group: _Group, file: Path, problems: Problems) -> dict[str, float]:
             if group.name != "PATH_SEGMENT" or not key.startswith("X"):
                 message = f'&{group.name} has no key "{key}". {suggest(key, _KEYS[group.name])}'
             elif number != 0:
-                known = ", ".join(name.upper() for name in SPECIES)
+                known = ", ".join(_NAMES[name] for name in SPECIES)
                 message = f"{key}: there are no band parameters for {key[1:]}. Use only {known} and soot."
             else:
                 continue
@@ -212,6 +213,6 @@ def radcal_text(paths: Paths, title: str, chid: str, lower: float, upper: float)
         lines += [
             f"&PATH_SEGMENT T = {temperature:.10g} LENGTH = {length:.10g} "
             f"PRESSURE = {pressure / ATMOSPHERE:.10g} FV = {soot:.10g}",
-            "    " + " ".join(f"X{name.upper()} = {value}" for name, value in mixture.items()) + " /",
+            "    " + " ".join(f"X{_NAMES[name]} = {value}" for name, value in mixture.items()) + " /",
         ]
     return "\n".join(lines) + "\n"

@@ -1,8 +1,8 @@
 """Narrow-band parameters on a grid of wavenumbers, and the weights that integrate over it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -12,8 +12,11 @@ from flamrad.numerics.arrays import Array
 from flamrad.physics.particles.soot import soot_absorption
 from flamrad.physics.radiation.planck import C1L, planck_wavenumber, total_intensity
 
-SPECIES = ("co2", "h2o", "co", "ch4", "ch3oh")
-FUELS = ("ch4", "ch3oh")
+COMMON_GASES = ("co2", "h2o", "co", "ch4", "ch3oh")
+# Ethylene, ethane, propylene, propane, n-heptane, toluene and methyl methacrylate.
+OTHER_FUELS = ("c2h4", "c2h6", "c3h6", "c3h8", "c7h16", "c7h8", "c5h8o2")
+SPECIES = (*COMMON_GASES, *OTHER_FUELS)
+FUELS = ("ch4", "ch3oh", *OTHER_FUELS)
 Convention: TypeAlias = Literal["radcal", "em2c"]
 
 # RADCAL's grid, in 1/m, so that spectra compare point for point.
@@ -76,6 +79,7 @@ class Bands:
 
     `name` is what outputs call the model. `uncertainty` is the relative standard uncertainty of the total
     intensity that its gases emit, from comparisons with line-by-line results (docs/forward-model.md).
+    `other_fuel` makes one of OTHER_FUELS, so that only a path which has it waits for it.
     """
 
     wavenumber: Array
@@ -84,6 +88,7 @@ class Bands:
     upper: float
     name: str = "table"
     uncertainty: float = np.nan
+    other_fuel: Callable[[str], SpeciesBands] | None = None
 
     @cached_property
     def temperature_range(self) -> tuple[float, float]:
@@ -107,9 +112,11 @@ class Bands:
         return slice(first, stop) if stop > first else slice(None)
 
     def gas(self, name: str) -> SpeciesBands:
-        if name not in self.species:
+        if name in self.species:
+            return self.species[name]
+        if name not in OTHER_FUELS or self.other_fuel is None:
             raise InputError(f"the band table has no rows for {name}. Add them, or use the built-in bands.")
-        return self.species[name]
+        return self.other_fuel(name)
 
     @cached_property
     def weights(self) -> Array:
@@ -152,6 +159,11 @@ class Bands:
         return np.asarray(weights * planck_wavenumber(points, column) / total_intensity(column))
 
 
+def _part(bands: Bands, kept: slice, name: str) -> SpeciesBands:
+    gas = bands.gas(name)
+    return replace(gas, absorption=gas.absorption[:, kept], overlap=gas.overlap[:, kept])
+
+
 @lru_cache(maxsize=16)  # the same part again brings the tables that the solver has made for it
 def _between(bands: Bands, lower: float, upper: float) -> Bands:
     if not lower < upper:
@@ -161,8 +173,12 @@ def _between(bands: Bands, lower: float, upper: float) -> Bands:
         )
     first = np.searchsorted(bands.wavenumber, lower, side="right") - 1
     kept = slice(first, np.searchsorted(bands.wavenumber, upper) + 1)
-    species = {
-        name: replace(gas, absorption=gas.absorption[:, kept], overlap=gas.overlap[:, kept])
-        for name, gas in bands.species.items()
-    }
-    return replace(bands, wavenumber=bands.wavenumber[kept], species=species, lower=lower, upper=upper)
+    part = partial(_part, bands, kept)
+    return replace(
+        bands,
+        wavenumber=bands.wavenumber[kept],
+        species={name: part(name) for name in bands.species},
+        other_fuel=part,
+        lower=lower,
+        upper=upper,
+    )

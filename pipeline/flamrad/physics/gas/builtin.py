@@ -10,15 +10,16 @@ import numpy as np
 from flamrad.numerics.arrays import Array
 from flamrad.physics.gas import molecules
 from flamrad.physics.gas.bands import (
+    COMMON_GASES,
     EM2C_WAVENUMBER,
     FUELS,
-    SPECIES,
     TEMPERATURE_STEP,
     WAVENUMBER,
     Bands,
     Convention,
     SpeciesBands,
 )
+from flamrad.physics.gas.fuels import fuel_bands
 from flamrad.physics.gas.lobes import FittedBand
 from flamrad.physics.gas.surfaces import FittedSurface
 
@@ -81,8 +82,10 @@ def _radcal_gas(name: str) -> SpeciesBands:
 @cache
 def radcal_bands() -> Bands:
     """The "radcal" model."""
-    species = {name: _radcal_gas(name) for name in SPECIES}
-    return Bands(WAVENUMBER, species, WAVENUMBER[0], WAVENUMBER[-1], RADCAL_NAME, UNCERTAINTY["radcal"])
+    species = {name: _radcal_gas(name) for name in COMMON_GASES}
+    return Bands(
+        WAVENUMBER, species, WAVENUMBER[0], WAVENUMBER[-1], RADCAL_NAME, UNCERTAINTY["radcal"], fuel_bands
+    )
 
 
 def _em2c_gas(surfaces: list[FittedSurface]) -> SpeciesBands:
@@ -95,8 +98,13 @@ def _em2c_gas(surfaces: list[FittedSurface]) -> SpeciesBands:
 
 
 @cache
+def _coarser_fuel(name: str) -> SpeciesBands:
+    return fuel_bands(name).averaged(WAVENUMBER, EM2C_WAVENUMBER)
+
+
+@cache
 def default_bands() -> Bands:
-    """Methanol, which has no line list here, is that of "radcal"."""
+    """Methanol and the other fuels, which have no line list here, are those of "radcal"."""
     surfaces = [
         FittedSurface(**fit | {"knots": np.array(fit["knots"])})
         for fit in _stored("em2c-fit.json")["surfaces"]
@@ -107,4 +115,4 @@ def default_bands() -> Bands:
     }
     grid = EM2C_WAVENUMBER
     species["ch3oh"] = _radcal_gas("ch3oh").averaged(WAVENUMBER, grid)
-    return Bands(grid, species, grid[0], grid[-1], DEFAULT_NAME, UNCERTAINTY["em2c"])
+    return Bands(grid, species, grid[0], grid[-1], DEFAULT_NAME, UNCERTAINTY["em2c"], _coarser_fuel)

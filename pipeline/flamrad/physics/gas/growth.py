@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 
 from flamrad.numerics.arrays import Array, Real
-from flamrad.physics.gas.bands import FUELS, Convention
+from flamrad.physics.gas.bands import FUELS, OTHER_FUELS, Convention
 from flamrad.physics.gas.paths import ATMOSPHERE, Paths
 
 Curve: TypeAlias = Callable[[Array, Array, Array], None]
@@ -89,6 +89,7 @@ def elsasser(weak: Array, strong: Array, out: Array) -> None:
 
 
 CURVES: dict[Convention, dict[str, Curve]] = {
-    "radcal": {"co2": goody, "h2o": goody, "co": goody, "ch4": elsasser, "ch3oh": malkmus},
+    "radcal": {"co2": goody, "h2o": goody, "co": goody, "ch4": elsasser}
+    | dict.fromkeys(("ch3oh", *OTHER_FUELS), malkmus),
     "em2c": dict.fromkeys(("co2", "h2o", "co", "ch4"), malkmus),
 }

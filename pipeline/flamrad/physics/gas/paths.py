@@ -8,7 +8,7 @@ import numpy as np
 
 from flamrad.errors import InputError, suggest
 from flamrad.numerics.arrays import Array, Real
-from flamrad.physics.gas.bands import SPECIES, Bands
+from flamrad.physics.gas.bands import OTHER_FUELS, SPECIES, Bands
 
 ATMOSPHERE = 101325.0  # Pa
 PRESSURE_RANGE = (0.5 * ATMOSPHERE, 6 * ATMOSPHERE)
@@ -38,7 +38,7 @@ class Paths:
 
     def __post_init__(self) -> None:
         for name in self.fractions:
-            if name not in (*SPECIES, "o2"):
+            if name not in SPECIES and name != "o2":
                 raise InputError(f'there are no band parameters for "{name}". {suggest(name, SPECIES)}')
         if self.particles is not None:
             object.__setattr__(self, "particles", np.atleast_1d(self.particles))
@@ -108,10 +108,11 @@ def outside_temperature(paths: Paths, bands: Bands) -> Array:
     coolest, hottest = bands.temperature_range
     widest = min(coolest, _FLAMES[0]), max(hottest, _FLAMES[1])
     found = _outside(paths, paths.temperature, widest)
-    for name, gas in bands.species.items():
-        limits = (gas.temperature[0], gas.temperature[-1])
-        if name in paths.fractions and limits != widest:
-            found = found | _outside(paths, paths.temperature, limits, paths.fractions[name])
+    for name, fraction in paths.fractions.items():
+        if name in bands.species or (name in OTHER_FUELS and np.count_nonzero(fraction)):
+            nodes = bands.gas(name).temperature
+            if (limits := (nodes[0], nodes[-1])) != widest:
+                found = found | _outside(paths, paths.temperature, limits, fraction)
     return found
 
 
