@@ -46,7 +46,7 @@ def test_a_path_outside_the_range_warns_and_is_marked():
     [
         ({"length": 0.2}, "length must be a length"),
         ({"length": Quantity([1, 2], "m"), "soot": [0, 0, 0]}, "do not broadcast"),
-        ({"fractions": {"c2h4": 0.1}}, "c2h4"),
+        ({"fractions": {"c6h6": 0.1}}, "c6h6"),
         ({"fractions": {"co2": 9}}, "not a percentage"),
         ({"soot": 0.5}, "1 ppm is 1e-6"),
         ({"particles": Quantity(-1, "1/m")}, "sign"),

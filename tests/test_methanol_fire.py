@@ -1,4 +1,4 @@
-"""The forward model against a measured fire. It falls short of the gauges, and these tests say by how much."""
+"""The forward model against a measured fire. It falls short of the gauges, and a test says by how much."""
 
 import runpy
 from pathlib import Path

@@ -69,6 +69,14 @@ def test_the_paths_k_is_used_where_there_is_one(table, fitted, tmp_path):
     assert "(along the measured path)" in outcome.text
 
 
+def test_the_paths_k_is_enough_where_a_hot_far_wall_leaves_no_other(table, tmp_path):
+    ds = fitted_dataset()
+    ds["absorption_constant"][0], ds["dispersion_constant"][0] = -4e4, np.nan
+    ds.to_netcdf(tmp_path / "hot.nc")
+    rows, _ = table(tmp_path / "hot.nc", "--material", "carbon", *DUSTY)
+    assert rows["emissivity"].item() == pytest.approx(1 - np.exp(-0.8), rel=1e-4)
+
+
 def test_it_says_what_a_fitted_constant_cannot_give(table, fitted):
     rows, outcome = table(fitted, "--material", "carbon", *DUSTY, "--wall-temperature", "700 K")
     assert not [name for name in rows if name.startswith(("particle_cooling", "cooling_rate"))]
@@ -156,9 +164,9 @@ def test_a_name_stays_text_in_the_terminal_and_the_plot(command, fitted, tmp_pat
         ("--particles soot --size=-3m", 1, "--size: the value must be finite and above 0"),
         ("--particles soot --temperature 1500±20K", 1, "--temperature: an uncertainty is not carried"),
         ("--particles soot --diameter 3m", 1, "no size of a furnace"),
-        ("--particles soot --diameter 1e-300m", 1, "from 0.1 nm to 1 cm"),
-        ("--particles soot --size 3e307m", 1, "--size: the value must be from 0 to 1000 km"),
-        ("--particles soot --temperature 1e300K", 1, "--temperature: the value must be from 1 to 10000 K"),
+        ("--particles soot --diameter 1e-12m", 1, "from 0.1 nm to 1 cm"),
+        ("--particles soot --size 3e307m", 1, "--size: 3e+307 m is over the limit"),
+        ("--particles soot --temperature 1e5K", 1, "--temperature: the value must be from 1 to 10000 K"),
         ("--particles 1e9,1e9 --diameter 1um", 1, "at most 100"),
         ("--particles coal --albedo 0.5", 2, "--albedo goes with FILE"),
         ("--particles soot --volume-fraction 20", 1, "fill the whole furnace"),

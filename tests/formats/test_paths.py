@@ -45,7 +45,7 @@ def read(request, tmp_path, monkeypatch):
         (HEADER + ROWS.replace("b,", "#c,1,900,1,0.1,300\nb,"), "utf-8"),
         (HEADER + ROWS.replace("a,0.5", '"a",0.5').replace("b,", " b ,"), "utf-8"),
         (
-            "Name,L [cm],T [°C],P (kPa),X_CO2 (%),Twall (K),c2h4,remark\n"
+            "Name,L [cm],T [°C],P (kPa),X_CO2 (%),Twall (K),c6h6,remark\n"
             "a,25,627.35,101.325,5,400,0,near\na,50,1227.35,202.65,10,400,0.0,\nb,75,927.35,101.325,15,300,0,\n",
             "utf-8",
         ),
@@ -66,7 +66,7 @@ def test_a_table_without_names_is_one_path_at_one_atmosphere_before_a_cold_wall(
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("co2", "c2h4", 'no band parameters for "c2h4"'),
+        ("co2", "c6h6", 'no band parameters for "c6h6"'),
         ("wall_temperature", "wal_temperature", 'Did you mean "wall_temperature"'),
         ("length (m)", "length", "the unit is missing"),
         ("length (m)", "length (K)", "wrong unit"),

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from flamrad.errors import InputError
 from flamrad.formats.radcal import parse_radcal, radcal_text
 from flamrad.physics.gas import ATMOSPHERE, SPECIES, Paths
+from flamrad.physics.gas.bands import COMMON_GASES
 
 FILE = Path("RADCAL.IN")
 SEGMENT = "&PATH_SEGMENT T=1500 LENGTH=0.2 PRESSURE=1 XCO2=0.1 /\n"
@@ -20,7 +21,7 @@ example: &header title = 'Bob''s run / no. 2 ! hot', Chid="b2" / &Wall twall=5.0
 !&PATH_SEGMENT T=900 LENGTH=9 PRESSURE=1 /
 &path_segment ! the window's side, 1/2 way
     t = 300.  ! K
-    length = .5, pressure = 2 xco2 = 4E-4 xc2h4 = 0.0
+    length = .5, pressure = 2 xco2 = 4E-4 xc6h6 = 0.0
     xo2 = 0.21 xn2 = 0.7896/! air
 and then the flame
 $PATH_SEGMENT T=1500 LENGTH=0.2 PRESSURE=1 XH2O=0.2 FV=1e-7 $END
@@ -46,7 +47,7 @@ def test_a_segment_whose_fractions_miss_one_by_rounding_is_kept():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (SEGMENT.replace("XCO2", "\nxc3h8"), "line 2: XC3H8: there are no band parameters for C3H8"),
+        (SEGMENT.replace("XCO2", "\nxc6h6"), "line 2: XC6H6: there are no band parameters for C6H6"),
         (SEGMENT.replace("XCO2", "XCH4_OLD"), "CH4_OLD"),
         (SEGMENT.replace("LENGTH", "LENGHT"), 'Did you mean "LENGTH"'),
         (SEGMENT.replace("PRESSURE=1", ""), "has no PRESSURE"),
@@ -89,7 +90,8 @@ def test_a_damaged_file_gives_a_finite_path_or_an_input_error(at, lost, added):
 def test_a_written_case_passes_radcals_checks_and_reads_back(seed, without_nitrogen, title):
     rng = np.random.default_rng(seed)
     mixture = rng.dirichlet(np.ones(7 - without_nitrogen), 20).T
-    fractions = dict(zip((*SPECIES, "o2"), mixture, strict=False))
+    fractions = dict(zip((*COMMON_GASES, "o2"), mixture, strict=False))
+    fractions = dict.fromkeys(SPECIES, 0.0) | fractions
     paths = Paths(rng.uniform(0.01, 1, 20), rng.uniform(300, 2500, 20), ATMOSPHERE, fractions, 1e-7, 400.0)
     text = radcal_text(paths, title + "&PATH_SEGMENT", title, 1.25e5, 1e6)
 

@@ -21,8 +21,8 @@ class Shape(StrEnum):
     chains = "chains"
 
 
-def _option(metavar: str, text: str, panel: str | None = None) -> Any:
-    return typer.Option(metavar=metavar, help=text, show_default=False, rich_help_panel=panel)
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, show_default=False)
 
 
 def cloud(
@@ -52,18 +52,14 @@ def cloud(
     particles: ParticlesOption = None,
     diameter: DiameterOption = None,
     geometric_sd: SpreadOption = None,
-    shape: Annotated[
-        Shape | None, typer.Option(help="Their shape. Default: spheres.", rich_help_panel="Particles")
-    ] = None,
+    shape: Annotated[Shape | None, typer.Option(help="Their shape. Default: spheres.")] = None,
     albedo: Annotated[
         str | None,
-        _option(
-            "NUMBER", "Let FILE's material scatter this share of what it takes from a beam.", "Particles"
-        ),
+        _option("NUMBER", "Let FILE's material scatter this share of what it takes from a beam."),
     ] = None,
     asymmetry: Annotated[
         str | None,
-        _option("NUMBER", "With --albedo, the mean cosine of the scattering angle. Default: 0.", "Particles"),
+        _option("NUMBER", "With --albedo, the mean cosine of the scattering angle. Default: 0."),
     ] = None,
     wall_temperature: Annotated[
         str | None,

@@ -24,7 +24,7 @@ class SpectralLaw(StrEnum):
 
 
 def _option(name: str, metavar: str | None, text: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=text, show_default=False, rich_help_panel="Particles")
+    return typer.Option(name, metavar=metavar, help=text, show_default=False)
 
 
 MaterialOption = Annotated[str | None, _option("--material", "NAME", "Which material, if FILE has several.")]

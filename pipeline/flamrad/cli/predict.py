@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from flamrad.cli import particle_options
 from flamrad.cli.particle_options import (
     DensityOption,
     DiameterOption,
@@ -15,11 +14,12 @@ from flamrad.cli.particle_options import (
     MaterialOption,
     ParticlesOption,
     SpreadOption,
+    chosen_particles,
 )
 
 if TYPE_CHECKING:
     from flamrad.modelling.job import Summary
-    from flamrad.modelling.particles import ParticleModel, Particles
+    from flamrad.modelling.particles import ParticleModel
 
 _COLUMNS = {
     "total_intensity": ("intensity", "W/m2/sr"),
@@ -39,18 +39,6 @@ BandsOption = Annotated[
         help='The gas model: "default", "radcal", or a file of band parameters.',
     ),
 ]
-
-
-def chosen_particles(file: Path, name: str | None, density: str | None) -> "Particles":
-    from flamrad.modelling.particles import Particles
-
-    model = particle_options.chosen_particles(file, material=name, density=density)
-    assert model and model.measured
-    origin = model.measured
-    ranges = origin.thickness_range, origin.temperature_range
-    return Particles(
-        file, model.description, origin.record.value, origin.record.u, model.density, *ranges, model.warnings
-    )
 
 
 def printable(text: str) -> str:
@@ -130,9 +118,7 @@ def predict(
     materials: Annotated[
         Path | None,
         typer.Option(
-            metavar="FILE",
-            help="A reduced .nc file or its JSON export, for a table with a loading.",
-            rich_help_panel="Particles",
+            metavar="FILE", help="A reduced .nc file or its JSON export, for a table with a loading."
         ),
     ] = None,
     material: MaterialOption = None,
@@ -159,7 +145,7 @@ def predict(
     """
     from flamrad.modelling import job
 
-    model = particle_options.chosen_particles(
+    model = chosen_particles(
         materials,
         material=material,
         law=law,

@@ -200,8 +200,8 @@ class Cloud:
         means = Coefficients.of(*blackbody_means.planck_mean(self._coefficients, kelvin))
         if scatters_strongly(means.times(length)).any():
             _warn(
-                "this cloud scatters strongly and scattering is left out, so it radiates less than is given. "
-                "Only the slab's emissivity allows for it."
+                "this cloud scatters strongly. Only the slab's emissivity allows for that; the other "
+                "emissivities and the cooling count absorption alone."
             )
 
     def _depths(self, length: float, wavelength: Array) -> Coefficients:

@@ -94,7 +94,8 @@ def _settled(role: str, unit: str | None, notes: list[str]) -> str:
 
 def _in_si(values: Array, role: str, unit: str | None, header: str, file: Path) -> Array:
     if factor := _PLAIN_UNITS.get((unit or "", _KINDS[role])):
-        return values * factor
+        with np.errstate(over="ignore"):  # what overflows is refused with the other limits
+            return values * factor
     with located(file, f"column {shown(header)}"):
         return kinds.convert(values, unit or "", _KINDS[role])
 

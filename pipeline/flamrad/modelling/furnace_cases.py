@@ -14,6 +14,7 @@ from flamrad.numerics.arrays import Array
 from flamrad.physics.particles.scattering import Coefficients, constant_shift, shift_in_words
 from flamrad.units.kinds import Quantity, quantity
 
+_STEP = 0.005  # relative, for a slope; a smaller one would show the sampling of a scattering spectrum
 # Albedo and asymmetry, to stand in for a material's own. They are about those of Mie spheres of 10 µm.
 _TYPICAL_SCATTERING = {"dark particles such as coal": (0.5, 0.9), "pale ash": (0.9, 0.75)}
 
@@ -59,9 +60,8 @@ def solve_cases(
     return FurnaceCases(particles, cases, results, notes, warnings)
 
 
-def _shifts(particles: ParticleModel, origin: MeasuredOrigin) -> str:
+def _shifts(particles: ParticleModel, origin: MeasuredOrigin, temperature: float) -> str:
     """In words, for the thickest cloud that was measured: between cold walls, and with the side walls hot."""
-    temperature = float(np.mean(origin.temperature_range))
 
     def depths(wavelength: Array) -> Coefficients:
         return particles.coefficients(wavelength).times(origin.thickness_range[1])
@@ -73,10 +73,12 @@ def _shifts(particles: ParticleModel, origin: MeasuredOrigin) -> str:
     )
 
 
-def _scattering_in_measurement(particles: ParticleModel, origin: MeasuredOrigin) -> str:
+def _scattering_in_measurement(particles: ParticleModel, origin: MeasuredOrigin, furnace: Furnace) -> str:
+    temperature = float(np.nan_to_num(np.mean(origin.temperature_range), nan=furnace.temperatures.mean()))
     if particles.scatters:
         return (
-            f"With this albedo, scattering may have {_shifts(particles, origin)}. That is not taken out here."
+            f"With this albedo, scattering may have {_shifts(particles, origin, temperature)}. "
+            "That is not taken out here."
         )
     if not math.isnan(origin.scattering_shift):
         return (
@@ -85,7 +87,7 @@ def _scattering_in_measurement(particles: ParticleModel, origin: MeasuredOrigin)
         )
     shifts = (
         f"For {kind} (albedo {albedo:g}) it would have "
-        f"{_shifts(particles.with_scattering(albedo, asymmetry), origin)}."
+        f"{_shifts(particles.with_scattering(albedo, asymmetry), origin, temperature)}."
         for kind, (albedo, asymmetry) in _TYPICAL_SCATTERING.items()
     )
     return (
@@ -153,12 +155,12 @@ def _columns(
         results.append(CaseColumn(name, "1", value, "Emissivity", heading))
         if particles.measured and np.isfinite(value).all():
             # The fitted constant acts only through its product with the size.
-            longer = each(lambda cloud: emissivity(cloud, 1.0001))  # noqa: B023
-            spread = (longer - value) / 0.0001 * particles.relative_uncertainty
+            shorter, longer = (each(lambda cloud: emissivity(cloud, 1 + step)) for step in (-_STEP, _STEP))  # noqa: B023
+            spread = (longer - shorter) / (2 * _STEP) * particles.relative_uncertainty
             results.append(CaseColumn(f"u_{name}", "1", spread, "Emissivity", "±"))
     if particles.measured:
         with _noted_if_missing(notes):
-            notes.append(_scattering_in_measurement(particles, particles.measured))
+            notes.append(_scattering_in_measurement(particles, particles.measured, furnace))
 
     rosseland = each(lambda cloud: cloud.rosseland_mean(temperature))
     group = "Mean coefficients"

@@ -44,7 +44,7 @@ def _by_constant(file: Path, name: str | None, law: str) -> ParticleModel:
     if record.verdict in ("good", "check", "repeat"):
         cautions.clear()  # of the fit's flags: the record holds those that matter
     if not record.value > 0:
-        raise InputError(f'no k was fitted for "{material.name}". Leave out --law.', file)
+        raise InputError(f"there is no k to use. {record.statement}. Leave out --law.", file)
     if record.form == TWO_LAYER:
         cautions.append(
             f'"{material.name}" has no K along the path, so its two-layer K is used. That is right only if '
@@ -59,6 +59,8 @@ def _by_constant(file: Path, name: str | None, law: str) -> ParticleModel:
             f'The measurements of "{material.name}" favour an absorption that {_SHAPES[favoured]}. The law '
             f"that is used here holds only near the measured temperatures: give --law {favoured}."
         )
+    if np.isnan(material.temperature_range.magnitude).any():
+        notes.append("The temperatures at which it was measured are not known.")
     ranges = _ends(material.thickness_range.m_as("m")), _ends(material.temperature_range.m_as("K"))
     return ParticleModel(
         f"{record.statement}, {_source(record, file)}",

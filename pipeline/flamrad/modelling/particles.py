@@ -29,7 +29,8 @@ _DILUTE = 2.0**-20  # a volume fraction that divides out exactly
 class MeasuredOrigin:
     """Where a law was measured: its run's record, and the ranges of v·S0 in m and of mean temperature in K.
 
-    `scattering_shift` is the relative change that scattering may have made to K there, or NaN if unknown.
+    `scattering_shift` is the relative change that scattering may have made to K there. It and the
+    temperatures are NaN where unknown.
     """
 
     record: "MeasuredConstant"
@@ -140,17 +141,3 @@ def range_warnings() -> Iterator[list[str]]:
         yield said
     texts = (str(warning.message) for warning in caught if issubclass(warning.category, RangeWarning))
     said += dict.fromkeys(text[0].upper() + text[1:] for text in texts)
-
-
-@dataclass(frozen=True)
-class Particles:
-    """A gray material, as `tabulate` takes it."""
-
-    file: Path
-    description: str
-    constant: float
-    uncertainty: float
-    density: float
-    thickness_range: tuple[float, float]
-    temperature_range: tuple[float, float]
-    notes: tuple[str, ...]

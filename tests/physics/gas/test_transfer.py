@@ -227,8 +227,8 @@ def test_conditions_outside_the_range_are_flagged_and_still_solved():
 
 
 def test_an_unknown_gas_is_refused_by_name():
-    with pytest.raises(InputError, match="c2h4"):
-        Paths(1.0, 1000.0, ATMOSPHERE, {"c2h4": 0.1})
+    with pytest.raises(InputError, match="c6h6"):
+        Paths(1.0, 1000.0, ATMOSPHERE, {"c6h6": 0.1})
 
 
 def test_no_paths_give_no_spectra():
