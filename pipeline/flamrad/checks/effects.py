@@ -132,7 +132,7 @@ def _each(table: str, keys: str, effect: Effect) -> dict[str, Effect]:
 # By table and key. Keys that say how a data file is laid out are judged as the file is read.
 EFFECTS: dict[str, Effect] = {
     **_each("", "format name description setup thermocouple particles materials", ALWAYS),
-    **_each("", "measurement measurement_table", ALWAYS),
+    **_each("", "measurement measurement_table deposit", ALWAYS),
     "calibration": Effect(
         lambda _, sight: sight.scans,
         "It applies to scans. A spectrum is taken as calibrated already.",

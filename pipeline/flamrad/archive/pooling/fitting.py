@@ -42,8 +42,10 @@ def _draws_in_step(ds: xr.Dataset, members: list[Member]) -> dict[str, Array]:
     A shared error has other draws in each version of the uncertainties, and would partly average away
     between them. Ranking each version's draws by the K that they imply errs on the safe side.
     """
-    versions = np.array([versions_of(m.attributes)["uncertainty"] for m in members for _ in m.readings])
-    if len(set(versions)) == 1 or "draws_emittance_particles" not in ds:
+    # A table shares no error with any run, so its draws stay as they are.
+    own = (0 if m.is_table else versions_of(m.attributes)["uncertainty"] for m in members)
+    versions = np.repeat(list(own), [len(m.readings) for m in members])
+    if len(set(versions) - {0}) <= 1 or "draws_emittance_particles" not in ds:
         return {}
     draws = {
         str(name): values(ds, str(name)).copy() for name in ds if ds[name].dims == ("draw", "measurement")
@@ -52,7 +54,7 @@ def _draws_in_step(ds: xr.Dataset, members: list[Member]) -> dict[str, Array]:
         implied = -np.log1p(-draws["draws_emittance_particles"]) / draws["draws_absorption_thickness"]
         implied /= np.abs(np.median(implied, 0))
     materials = np.array(texts(ds, "particle_material"))
-    for material, version in set(zip(materials, versions, strict=True)):
+    for material, version in set(zip(materials[versions > 0], versions[versions > 0], strict=True)):
         group = (materials == material) & (versions == version)
         order = np.argsort(np.nan_to_num(implied[:, group], posinf=0, neginf=0).sum(1), kind="stable")
         for drawn in draws.values():

@@ -1,6 +1,7 @@
 """Set the members' arrays side by side. xarray's alignment would drop or double nearly equal wavelengths."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -36,6 +37,12 @@ def common_grid(members: list[Member]) -> tuple[Array, bool]:
 
 def _named(member: Member, name: str) -> str:
     return f"{member.name}/{name}"  # a run's name holds no slash, so these are unique
+
+
+def counted(members: list[Member]) -> str:
+    """Such as "2 runs and 1 table"."""
+    kinds = Counter("table" if member.is_table else "run" for member in members)
+    return " and ".join(f"{count} {kind}{'s' * (count != 1)}" for kind, count in sorted(kinds.items()))
 
 
 def _longest(members: list[Member]) -> dict[str, int]:
@@ -106,6 +113,7 @@ def _warnings(members: list[Member]) -> dict[str, list[str]]:
         else (found.flag.name.lower(), "", f"In {member.name}: {found.text}")
         for member in members
         for found in member.findings
+        if isinstance(found.flag, Flag)
     ]
     names = ("warning_flag", "warning_subject", "warning_text")
     return {name: [row[column] for row in rows] for column, name in enumerate(names)} if rows else {}
@@ -121,10 +129,11 @@ def _assumed(members: list[Member]) -> dict[str, str]:
 
 def _making(members: list[Member]) -> dict[str, Any]:
     """How the runs were made. A method has the oldest version that any of them has."""
-    versions = [versions_of(member.attributes) for member in members]
+    runs = [member for member in members if not member.is_table]
+    versions = [versions_of(member.attributes) for member in runs]
     choices: dict[str, dict[Any, None]] = {}
     overrides, steps = dict[str, Any](), []
-    for member in members:
+    for member in runs:
         for key, value in choices_of(member.attributes).items():
             choices.setdefault(key, {})[value] = None
         overrides |= {_named(member, k): v for k, v in json.loads(member.attributes["overrides"]).items()}
@@ -132,21 +141,27 @@ def _making(members: list[Member]) -> dict[str, Any]:
         steps += [step | {"run": member.name} for step in own]
     return {
         "methods": {
-            name: method.version if name in POOLING_METHODS else min(own[name] for own in versions)
+            name: method.version
+            if name in POOLING_METHODS
+            else min((own[name] for own in versions), default=method.version)
             for name, method in METHODS.items()
         },
         "choices": {key: [*used] if len(used) > 1 else next(iter(used)) for key, used in choices.items()},
         "overrides": overrides,
         "pooled_inputs": {member.name: member.inputs for member in members},
         "assumed_uncertainties": _assumed(members),
-        "unlike_runs": unlike_runs(members),
+        "unlike_runs": unlike_runs(runs),
         **({"own_steps": steps} if steps else {}),
     }
 
 
 def _gas_model(members: list[Member]) -> dict[str, str]:
     """Outputs that do not record it were made with the bands that their choices name."""
-    own = (m.attributes.get("gas_model") or choices_of(m.attributes)["setup.gas_bands"] for m in members)
+    own = (
+        m.attributes.get("gas_model") or choices_of(m.attributes)["setup.gas_bands"]
+        for m in members
+        if not m.is_table
+    )
     return {"gas_model": " and ".join(dict.fromkeys(own))}
 
 
@@ -155,7 +170,7 @@ def _attributes(members: list[Member], seed: int, draws: int) -> dict[str, Any]:
     return {
         "Conventions": "CF-1.11",
         "title": "pool",
-        "comment": f"The measurements of {len(members)} run{'s' * (len(members) != 1)}.",
+        "comment": f"The measurements of {counted(members)}.",
         "history": f"Pooled by flamrad {__version__}",
         "source": "flamrad",
         "format_version": FORMAT_VERSION,
@@ -165,6 +180,9 @@ def _attributes(members: list[Member], seed: int, draws: int) -> dict[str, Any]:
         "seed": seed,
         "draws": draws,
         "inputs_without_uncertainty": json.dumps(exact, ensure_ascii=False),
+        "suspects": " ".join(
+            dict.fromkeys(name for m in members for name in m.attributes.get("suspects", "").split())
+        ),
         **_gas_model(members),
         **{name: json.dumps(value, ensure_ascii=False) for name, value in _making(members).items()},
     }
@@ -202,7 +220,13 @@ def join(members: list[Member], grid: Array) -> xr.Dataset:
     ds = assign(xr.Dataset(attrs=_attributes(members, deciding[0].seed, sizes["draw"])), arrays)
     text = "It has the same readings as {}, and flamrad fit counts them once."
     twins = [Finding(Flag.DUPLICATE_SCAN, names[n], text.format(names[of])) for n, of in repeats(members)]
-    did = f"{len(names)} measurements from {len(members)} runs"
+    of_materials = [
+        Finding(found.flag, found.subject, f"In {member.name}: {found.text}")
+        for member in members
+        for found in member.findings
+        if not isinstance(found.flag, Flag)
+    ]
+    did = f"{len(names)} measurements from {counted(members)}"
     if moved := sum(m.wavelength.size > 0 and not _same_grid(m.wavelength, grid) for m in members):
         did += f"; the spectra of {moved} were resampled"
-    return with_stage(with_findings(ds, twins), "pool", "done", did)
+    return with_stage(with_findings(ds, twins + of_materials), "pool", "done", did)

@@ -12,11 +12,14 @@ import numpy as np
 import xarray as xr
 
 from flamrad.archive.finding import find_outputs
+from flamrad.archive.pooling.points_table import PointsTable, read_points
 from flamrad.dataset.access import Finding, findings, texts, values
 from flamrad.dataset.files import open_output
-from flamrad.dataset.flags import Flag
+from flamrad.dataset.fit_flags import FitFlag
+from flamrad.dataset.flags import Flag, mask
 from flamrad.dataset.schema import SECTIONS, VARIABLES
 from flamrad.dataset.verdict import inputs_without_uncertainty
+from flamrad.defaults import DRAWS, SEED
 from flamrad.errors import InputError, Problems
 from flamrad.formats.identity import file_digest
 from flamrad.formats.netcdf import read_netcdf
@@ -26,7 +29,12 @@ from flamrad.run.keys.run_file import MODEL
 Paths: TypeAlias = str | PathLike[str] | Iterable[str | PathLike[str]]
 
 POOLED = "pooled_runs"  # the attribute that marks a pool, and counts its runs
-_MAKING = ("methods", "choices", "overrides", "own_steps", "gas_model", "assumed_uncertainties")
+_MAKING = ("methods", "choices", "overrides", "own_steps", "gas_model", "assumed_uncertainties", "suspects")
+_OF_THE_RIG = (FitFlag.SCATTERING, FitFlag.SLIGHT_SCATTERING)  # what a fit of the points cannot find again
+_TABLE_DRAWS, _TABLE_NUMBERS = (
+    2000,
+    1_000_000,
+)  # without runs: draws that give a ± to 2 %, if they take little room
 _NOT_READINGS = ("description", "setup", "thermocouple")
 
 
@@ -45,7 +53,7 @@ KEPT = tuple(filter(_is_kept, VARIABLES))
 
 @dataclass(frozen=True)
 class Member:
-    """One reduction."""
+    """One reduction, or one table of points."""
 
     path: Path
     sha256: str
@@ -61,6 +69,7 @@ class Member:
     readings: list[str]  # for each measurement, a digest of what was recorded
     settings: list[dict[str, Any]]  # for each measurement, its keys of setup and thermocouple
     attributes: dict[str, str]  # those that say how it was made
+    is_table: bool = False
 
     def carrying(self, material: str) -> list[int]:
         """The measurements that count in this material's fit."""
@@ -122,7 +131,11 @@ def _member(path: Path, ds: xr.Dataset, spectra: bool) -> Member:
             {name: values(ds, name) for name in wanted if name in ds.variables},
             values(ds, "wavelength") if spectra else np.zeros(0),
             dict(zip(texts(ds, "material"), values(ds, "material_density"), strict=True)),
-            [finding for finding in findings(ds) if isinstance(finding.flag, Flag)],
+            [
+                finding
+                for finding in findings(ds)
+                if isinstance(finding.flag, Flag) or finding.flag in _OF_THE_RIG
+            ],
             inputs_without_uncertainty(ds),
             _digest(sorted(texts(ds, "input_sha256"))),
             _readings(ds),
@@ -131,6 +144,43 @@ def _member(path: Path, ds: xr.Dataset, spectra: bool) -> Member:
         )
     except (KeyError, ValueError, TypeError):
         raise InputError("is not as flamrad reduce wrote it. Reduce its run again.", path) from None
+
+
+def _table_member(path: Path, table: PointsTable, seed: int, draws: int) -> Member:
+    arrays, digest = table.with_errors(seed, draws), table.digest
+    count = len(arrays["measurement"])
+    arrays |= dict.fromkeys(("band_lower", "band_upper"), np.full(count, np.nan))
+    arrays |= {"gas_only": np.full(count, "", object), "flags": np.zeros(count, int)}
+    arrays["flags"][0] = mask(Flag.FILE_READING) if table.notes else 0
+    assumed = {f"{name} in {path.name}": f"{100 * share:g} %" for name, share in table.assumed.items()}
+    return Member(
+        path,
+        file_digest(path),
+        path.stem,
+        seed,
+        draws,
+        arrays,
+        np.zeros(0),
+        dict.fromkeys(arrays["particle_material"], np.nan),
+        [Finding(Flag.FILE_READING, arrays["measurement"][0], " ".join(table.notes))] * bool(table.notes),
+        list(assumed),
+        digest,
+        [f"{digest}/{number}" for number in range(count)],
+        [{}] * count,
+        {"assumed_uncertainties": json.dumps(assumed)},
+        is_table=True,
+    )
+
+
+def is_table(path: Path) -> bool:
+    """Whatever is not netCDF, by its name or its content, is left to the reader of tables."""
+    if path.suffix.lower() == ".nc":
+        return False
+    try:
+        with path.open("rb") as file:
+            return not file.read(4).startswith((b"\x89HDF", b"CDF\x01", b"CDF\x02"))
+    except OSError:
+        return False
 
 
 def open_reduction(path: Path, named: bool) -> xr.Dataset | None:
@@ -180,23 +230,39 @@ def read_members(paths: Paths, spectra: bool) -> list[Member]:
     """In order of name, each run once, however often it is given."""
     members: dict[str, Member] = {}
     problems, files = Problems(), find_outputs([paths] if isinstance(paths, str | PathLike) else paths)
+
+    def add(member: Member) -> None:
+        first = members.setdefault(member.name, member)
+        if first is member or _same(first, member):
+            return
+        if member.is_table:
+            raise InputError(f'would be called "{member.name}" in the pool, as {first.path} is. Rename it.')
+        raise InputError(
+            f'is another reduction of "{member.name}" than {first.path}. Leave one out, or if they '
+            "are two runs, give each its own name."
+        )
+
+    tables = {}
     for path, named in files.items():
         with problems.gather(path):
-            if (ds := _open_run(path, named)) is None:
-                continue
-            member = _member(path, ds, spectra)
-            first = members.setdefault(member.name, member)
-            if first is not member and not _same(first, member):
-                raise InputError(
-                    f'is another reduction of "{member.name}" than {first.path}. Leave one out, or if they '
-                    "are two runs, give each its own name."
-                )
+            if is_table(path):
+                tables[path] = read_points(path)
+            elif (ds := _open_run(path, named)) is not None:
+                add(_member(path, ds, spectra))
+    runs = [members[name] for name in sorted(members)]
+    _check_draws(runs, problems)
+    # A table's draws are made here, to go with those of the runs.
+    points = sum(len(table.arrays["measurement"]) for table in tables.values())
+    alone = SEED, int(np.clip(_TABLE_NUMBERS // max(points, 1), DRAWS, _TABLE_DRAWS))
+    seed, draws = min(((run.seed, run.draws) for run in runs if run.has_particles), default=alone)
+    for path, table in tables.items():
+        with problems.gather(path):
+            add(_table_member(path, table, seed, draws))
     ordered = [members[name] for name in sorted(members)]
-    _check_draws(ordered, problems)
     problems.raise_any()
     if not ordered:
         raise InputError(
-            "there is no reduced run. Name .nc files from flamrad reduce, or their folder.",
+            "there is no reduced run. Name .nc files from flamrad reduce, their folder, or a table.",
             paths if isinstance(paths, str | PathLike) else None,
         )
     return ordered

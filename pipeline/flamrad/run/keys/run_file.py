@@ -18,6 +18,7 @@ from flamrad.run.keys.data_files import (
     Section,
     TableFormat,
 )
+from flamrad.run.keys.deposit_keys import Deposit
 from flamrad.run.keys.fields import default, one_of
 from flamrad.run.keys.logbook_file import AnyLogbookFile
 from flamrad.run.keys.pyrometer import FluxReading, IntensityReading, PyrometerSetup, TemperatureReading
@@ -318,6 +319,8 @@ class RunFile(Section):
     """One line of sight under one condition."""
     spectral_points: Annotated[int, Field(ge=50, le=1_000_000)] = 4096
     """Finer spectra are averaged down to this many wavelengths."""
+    deposit: Deposit | None = None
+    """The title, authors and licence, for flamrad export --to deposit."""
 
     def with_particles(self, measurement: Measurement) -> Measurement:
         """The measurement, with the run's defaults in its particles."""
