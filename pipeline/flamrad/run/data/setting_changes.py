@@ -20,7 +20,7 @@ _WHEN = "date datum fecha timestamp datetime start started end stop elapsed cycl
 _FILE = (
     "file filename path folder directory title comment comments description note notes remark remarks memo "
     "user username operator author owner benutzer utilisateur usuario project experiment version name id "
-    "checksum"
+    "checksum simulated"
 )
 _SOURCE = (
     "sample source flame fuel burner particles loading blackbody furnace lamp target run test measurement "
@@ -80,6 +80,7 @@ _FILLERS = frozenset(
     ]
 )
 _READINGS = frozenset(("dark", "reference", "d", "r", "row"))  # columns that are constant when not in use
+_STANDARDS = frozenset(("blackbody", "lamp"))  # a value with such a word says what was scanned
 _STAMP = re.compile(r"\d:\d\d:\d\d|\d{4}([-/.])\d\d?\1\d|\d([-/.])\d\d?\2\d{4}")
 _NUMBER = re.compile(r"([-+]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)")
 _OFF = ("", "0", "off", "no", "none", "false", "disabled", "open", "na")  # as good as not stated
@@ -139,6 +140,8 @@ def _are_alike(first: str, second: str, slack: float) -> bool:
 def _is_harmless(change: Change) -> bool:
     words, stated = _words(change.label), [value for value in (change.own, change.other) if value]
     if all(map(_STAMP.search, stated)) or ("time" in words and all(":" in value for value in stated)):
+        return True
+    if any(_words(value) & _STANDARDS for value in stated) and len(stated) == 2:
         return True
     may_be_exposure = "time" in words and words.isdisjoint(_WHEN.split())
     if words & _SUBJECTS and words <= _SUBJECTS | _FILLERS and not may_be_exposure:

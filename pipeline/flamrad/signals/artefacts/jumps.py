@@ -16,7 +16,7 @@ from flamrad.signals.sampling import resolution, robust_deviation
 LEAST_STEP = 0.04  # no range switch is finer
 SIGNIFICANT = 6.0  # standard deviations of chance; so many, since every sample of every scan is tried
 SURROUNDINGS = 40  # places on either side, which show what chance gives
-BEYOND_NOISE = 4.5  # a jump over the noise, or over the logger's last digit, which steps too
+BEYOND_NOISE = 7.0  # a jump over the noise, or over the logger's last digit, which steps too
 FAINT, LEAST_FAINT_STEP = 1e-3, 0.5  # below this share of the peak, a shift of the zero makes lesser steps
 ABRUPT = 0.55  # of a step, between two samples; a slit spreads an edge over more
 APART = 6  # samples, within which two findings are one step

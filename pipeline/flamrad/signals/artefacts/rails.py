@@ -104,7 +104,8 @@ def _is_cut_off(y: Array, on_top: Array, run: tuple[int, int], tolerance: float)
     if not (ends and min(end.slope for end in ends) * length > LEAST_RISE and _is_level(y[middle], noise)):
         return False
     elsewhere = estimate_noise(y[~on_top])
-    if noise > max(MOST_NOISE * np.quantile(elsewhere, QUIET), DARK_PATTERN * level):
+    pattern = DARK_PATTERN if length >= SHORTEST else CLEAN  # over a few samples, flicker may be as calm
+    if noise > max(MOST_NOISE * np.quantile(elsewhere, QUIET), pattern * level):
         return False
     return all(end.cornered for end in ends) or bool(noise < STILL * np.quantile(elsewhere, 1 - QUIET))
 
