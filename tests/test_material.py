@@ -1,6 +1,7 @@
 import json
 import pickle
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +11,9 @@ from hypothesis import strategies as st
 from pint import Quantity as Q
 
 from fitted_materials import fitted_dataset
-from flamrad import InputError, RangeWarning
+from flamrad import InputError, RangeWarning, reduce
 from flamrad.material import load_material, materials_json
+from gray_rig import powder_run
 
 pytestmark = pytest.mark.filterwarnings("error::flamrad.RangeWarning")
 
@@ -152,3 +154,22 @@ def test_a_material_with_only_the_paths_k_loads_but_gives_no_two_layer_emissivit
     dataset["absorption_constant"][0] = -1e4  # as before a hot far wall
     with pytest.raises(InputError, match="Use its path_absorption_constant"):
         load_material(dataset, "carbon")(2e-5, BREADTH)
+
+
+def test_the_verdict_and_its_warnings_travel_with_k_through_json(tmp_path):
+    run = powder_run(unstated="typical") | {"particles": {"gas_flow": "1 m^3/s"}}
+    ds = reduce(run, draws=20).assign_attrs(suspects="flame_gain far_wall")
+    (tmp_path / "k.json").write_text(materials_json(ds), encoding="utf-8")
+    with pytest.warns(RangeWarning, match="verdict is CHECK"):
+        direct, carried = (load_material(source).measured() for source in (ds, tmp_path / "k.json"))
+    assert replace(direct, file="k.json") == carried
+    assert (carried.form, carried.u) == ("path", ds.u_path_absorption_constant.item())
+    said = " ".join(carried.sentences())
+    assert all(part in said for part in ('"powder" in k.json', "CHECK", "flame gain, far wall", "gas_flow"))
+
+
+def test_an_export_that_records_no_verdict_is_not_taken_as_good():
+    with pytest.warns(RangeWarning, match="single point"):
+        measured = load_material(Path(__file__).parent / "promises/format-1/materials.json").measured()
+    assert measured.in_doubt
+    assert "does not record the verdict" in " ".join(measured.sentences())

@@ -146,3 +146,32 @@ def test_scatter_like_the_stated_errors_makes_no_outlier():
         worst_outlier(points(x, cloud_emittance(x * random.normal(1, 0.05, 6)), 0.05 * x)) for _ in range(300)
     ]
     assert sum(map(bool, found)) <= 1
+
+
+def test_points_that_do_not_follow_the_curve_give_no_bound():
+    # An opaque cloud behind a cool edge looks like this, and its K is far above any that the points suggest.
+    ds = flamrad.reduce(showing(0.4, 0.2, 0.1, 0.05), draws=100)
+    assert has_no_value(ds)
+    assert np.isnan(ds.absorption_constant_upper[0])
+    assert ds.verdict == "check"
+
+
+def test_before_a_wall_hotter_than_the_flame_the_paths_k_serves_every_command(command, tmp_path):
+    depths, wall = (0.2, 0.5, 1.0), (1800 / 1500) ** 4
+    run = clouds(*depths)
+    run["setup"] |= {"far_wall_temperature": "1800 K", "wall_temperature": "1800 K"}
+    run["measurement"] = [
+        flame
+        | {"gas_only": "model", "composition": {"co2": 1e-9, "h2o": 0}}
+        | {"pyrometer": reading(1 + (wall - 1) * np.exp(-depth))}
+        for flame, depth in zip(run["measurement"][1:], depths, strict=True)
+    ]
+    ds = flamrad.reduce(run, draws=100, overrides={"setup.far_wall_temperature": "1800 ± 5 K"})
+    ds.to_netcdf(file := tmp_path / "run.nc")
+    assert np.isnan(ds.absorption_constant[0])
+    assert not warned(ds, "no_fit") and not warned(ds, "incomplete")
+    assert command("fit", file, "-o", tmp_path / "pool.nc").status == 0
+    for source in (file, tmp_path / "pool.nc"):
+        assert flamrad.load_material(source).measured().value == pytest.approx(K, rel=0.01)
+    asked = ("--temperature", "1500 K", "--volume-fraction", "1e-5", "--size", "0.2 m")
+    assert command("cloud", file, *asked).status == 0

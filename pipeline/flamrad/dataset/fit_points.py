@@ -1,17 +1,25 @@
 """The points of each material's fit, as the fit and its checks both take them."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from flamrad.dataset.access import Readable, texts, values
 from flamrad.numerics.arrays import Array
-from flamrad.numerics.curve_fit import Errors, Points
+from flamrad.numerics.curve_fit import Errors, Points, fit_curve
 from flamrad.physics.particles.sato_kunitomo import reduced_thickness
+from flamrad.physics.radiation.emittance import cloud_emittance
 from flamrad.physics.radiation.inverse_wavelength import band_curve
 
 THICKNESS, TWO_LAYER_Y, PATH_Y = "absorption_thickness", "emittance_particles", "path_emittance_particles"
 # The k of k·v/λ that no cloud reaches. Soot has about 5, and long chains of it 16 (Lee and Tien).
 MOST_DISPERSION = 40.0
 _HOTTEST = 3000.0  # K; for that limit, where the flame's temperature is not given
+_UNSTATED_LOADING = 0.05  # relative scatter of loadings that state none
+_BEST_LOADING = 0.02  # relative; no loading repeats better
+_BEST_READING = 0.002  # in emittance; nor does any flame
+_UNSTEADY = 0.5  # of εp's whole ±: what may change from flame to flame, though no input says so
+_MISFIT = 0.001  # chance of residuals this large, below which the curve is ruled out
 
 # What the functions here read, for a step's declaration.
 READS = (
@@ -77,6 +85,22 @@ def points_of(ds: Readable, y_name: str, members: Array, power: Array | None = N
     else:
         errors = Errors.joined(*probed_errors(ds, y_name, members).values() or [Errors.independent(u_x, u_y)])
     return Points(x, y, u_x, u_y, errors)
+
+
+def plausible(points: Points) -> Points:
+    """With the scatter that any loading and any flame have, whatever is stated."""
+    u_x = np.maximum(points.u_x, np.where(points.u_x > 0, _BEST_LOADING, _UNSTATED_LOADING) * points.x)
+    unsteady = np.hypot(_BEST_READING, _UNSTEADY * np.linalg.norm(points.errors.y, axis=0))
+    more = Errors.independent(np.sqrt(u_x**2 - points.u_x**2), unsteady)
+    return replace(
+        points, u_x=u_x, u_y=np.hypot(points.u_y, unsteady), errors=Errors.joined(points.errors, more)
+    )
+
+
+def misfits(points: Points) -> bool:
+    """Whether no K puts the curve through the points, with all the scatter that is plausible."""
+    fit = fit_curve(cloud_emittance, plausible(points))
+    return fit.probability(fit.points.errors) < _MISFIT
 
 
 def thin_ratio(ds: Readable, members: Array, warming: float = 1.0) -> Array:

@@ -40,7 +40,10 @@ def _fit_gray(work: Work, y_name: str, members: Array) -> _Gray | None:
     if not members.size:
         return None
     fit = fit_curve(cloud_emittance, points_of(work, y_name, members))
-    return _Gray(y_name, members, fit, fit.estimate(fit_points.most_absorbing(work, members)))
+    found = fit.estimate(fit_points.most_absorbing(work, members))
+    # A bound rests on the curve alone, so points that do not follow it give none.
+    baseless = not found.determined and fit_points.misfits(fit.points)
+    return _Gray(y_name, members, fit, Estimate() if baseless else found)
 
 
 def _put(work: Work, at: int, name: str, found: Estimate) -> Estimate:
@@ -100,6 +103,8 @@ def _put_dispersion(work: Work, at: int, gray: _Gray, path: _Gray | None, scale:
         return
     fit = _dispersive(work, TWO_LAYER_Y, members)
     own = fit.estimate(fit_points.MOST_DISPERSION)
+    if not (own.determined or gray.found.determined) and np.isnan(gray.found.lower):
+        own = Estimate()
     if not np.isfinite(per_constant := own.value / gray.found.value):
         per_constant = 1 / thin_ratio(work, members).mean()
     shown = _put(work, at, _DISPERSION, _holding(own, path, scale * per_constant))
