@@ -57,3 +57,31 @@ def test_any_table_is_refused_or_physical(tmp_path_factory, rows):
         assert "any-nk.csv" in str(error)
     else:
         assert np.all(np.diff(wavelength) > 0) and np.all(n > 0) and np.all(k >= 0)
+
+
+def test_a_k_that_scatters_below_zero_where_the_solid_is_clear_is_zero(tmp_path):
+    (tmp_path / "nk.yml").write_text(
+        "DATA:\n  - type: tabulated nk\n    data: |\n        1 1.8 -0.03\n        2 1.7 0.01\n        9 1.2 0.9\n"
+    )
+    found = read_optical_constants(tmp_path / "nk.yml")
+    np.testing.assert_allclose(found, [[1e-6, 2e-6, 9e-6], [1.8, 1.7, 1.2], [0, 0.01, 0.9]])
+
+
+def test_a_small_k_with_the_other_sign_throughout_is_no_noise(tmp_path):
+    (tmp_path / "nk.csv").write_text("wavelength (um),n,k\n1,1.5,-0.001\n2,1.5,0\n3,1.5,-0.02\n")
+    with pytest.raises(InputError, match="without the sign"):
+        read_optical_constants(tmp_path / "nk.csv")
+
+
+@pytest.mark.parametrize(
+    ("name", "rows", "first"),
+    [
+        ("Al2O3-Querry-o.yml", 612, [0.21e-6, 1.831, 0]),
+        ("Fe2O3-Querry-o.csv", 619, [0.21e-6, 1.202, 1.207]),
+        ("kaolinite-Querry.csv", 395, [2.5e-6, 1.362, 0]),
+    ],
+)
+def test_querrys_tables_are_read_whole(shared, name, rows, first):
+    found = np.array(read_optical_constants(shared / "real/optical-constants" / name))
+    assert found.shape == (3, rows) and found[2].min() >= 0
+    np.testing.assert_allclose(found[:, 0], first)

@@ -18,6 +18,8 @@ INDEX_ROLES = (
     Role("n", ("real", "real part", "refractive index"), (NUMBER,)),
     Role("k", ("kappa", "κ", "imaginary", "imaginary part", "absorption index"), (NUMBER,)),
 )
+# Where a solid is clear, a k from its reflectance scatters about 0, by up to 3 % of n in Querry's tables.
+_NOISE_OF_K = 0.05
 _THERMAL = (0.3e-6, 50e-6)  # m; a table wholly outside has the wrong unit
 
 
@@ -53,6 +55,8 @@ def read_optical_constants(
     """Rising wavelengths in m, with n > 0 and k ≥ 0 at each."""
     table = read_columns(path, INDEX_ROLES, columns, units, layout)
     (axis, at), (_, n), (_, k) = _values(table, path).items()
+    if np.sum(k < 0) < np.sum(k > 0) and np.nanmax(k) > -np.nanmin(k):  # or else the sign is that of n − ik
+        k = np.where((k < 0) & (k > -_NOISE_OF_K * n), 0.0, k)
     repeated = np.ones(at.size, bool)
     repeated[np.unique(at, return_index=True, equal_nan=False)[1]] = False
     faults = {
@@ -66,7 +70,7 @@ def read_optical_constants(
     problems = Problems()
     for message, rows in faults.items():
         if rows.any():
-            problems.add(message, path, listed("line", table.lines[rows]))
+            problems.add(message, path, listed(table.row_word, table.lines[rows]))
     problems.raise_any()
     if at.size < 2:
         raise InputError("there is only one row. Give at least two, or state n and k as constants.", path)

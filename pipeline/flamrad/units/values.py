@@ -8,6 +8,7 @@ from flamrad.errors import InputError
 from flamrad.units.kinds import Kind, over_limit, si_factors
 
 _SMALLEST = 1e-30  # in SI, of a value that is not 0; dividing by less may overflow
+_LONGEST = 300  # characters
 _NUMBER = re.compile(r"\s*([-+]?\s*(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?)(.*)", re.DOTALL | re.ASCII)
 _PLUS_MINUS = re.compile(r"±|\+/-|\+-")
 _BRACKETED = re.compile(r"\s*\(([^()]*(?:±|\+/?-)[^()]*)\)(.*)")
@@ -37,6 +38,10 @@ def _number_and_unit(part: str, text: str) -> tuple[float, str]:
 
 def split_value(text: str) -> Written:
     """Read "4 m/s", "4 ± 1 m/s", "(4 ± 1) m/s", "4 m/s ± 1 m/s" or "4 m/s ± 20 %"."""
+    if len(text) > _LONGEST:
+        raise InputError(
+            f'"{text[:30]}…" is over the limit of {_LONGEST} characters. Write a number and its unit.'
+        )
     plain = re.sub("[−–]", "-", text)
     if bracketed := _BRACKETED.fullmatch(plain):
         plain = f"{bracketed[1]} {bracketed[2]}"

@@ -88,6 +88,8 @@ def _suffix(text: str) -> tuple[str, str] | None:
         # In "H=7 mm" and "T at 7 mm" the unit belongs to the label, not to the column.
         if not name or "=" in name or re.search(r"(^|\s)[\d.]+$", name) or unit in ("1", "-"):
             continue
+        if _NAMES.fullmatch(re.split(r"\s*[(\[]", unit)[0]):  # "emittance_particles (%)"
+            continue
         for spelling in (unit, re.sub(r"_(per_)?", "/", unit)):
             if is_unit(spelling):
                 return name, spelling

@@ -20,8 +20,8 @@ from flamrad.formats.tables.instruments.omnic import read_omnic
 from flamrad.formats.tables.instruments.princeton import is_spe, read_spe
 from flamrad.formats.tables.settings import with_settings
 from flamrad.formats.tables.table import INFERRED, Layout, Span, Table, damaged_as
+from flamrad.formats.tables.workbooks.limits import open_archive
 from flamrad.formats.tables.workbooks.ods import ods_grid
-from flamrad.formats.tables.workbooks.worksheet import open_archive
 from flamrad.formats.tables.workbooks.xls import xls_grid
 from flamrad.formats.tables.workbooks.xlsx import xlsx_grid
 from flamrad.formats.text import decode, is_binary, read_bytes
@@ -64,11 +64,11 @@ def _workbook_grid(data: bytes, path: Path, layout: Layout, numeric: bool) -> Gr
     if not data.startswith(_ZIP):
         return None
     with damaged_as("xlsx, ods or zip", path):
-        names = open_archive(data, path).namelist()
-    if "content.xml" in names:
-        return ods_grid(data, path, layout, numeric)
-    if "[Content_Types].xml" in names:
-        return xlsx_grid(data, path, layout, numeric)
+        archive = open_archive(data, path)
+    if "content.xml" in archive.namelist():
+        return ods_grid(archive, path, layout, numeric)
+    if "[Content_Types].xml" in archive.namelist():
+        return xlsx_grid(data, archive, path, layout, numeric)
     raise InputError(
         "this is a zip archive, or a binary file packed like one. Unpack it, or export the readings as "
         "text (CSV or ASCII) from the program that wrote it.",

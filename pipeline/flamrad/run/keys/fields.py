@@ -20,6 +20,7 @@ from pydantic import (
 from flamrad.errors import InputError, suggest
 from flamrad.formats.identity import relative_path
 from flamrad.formats.memory import MemoryFile
+from flamrad.formats.named_files import named_file
 from flamrad.units import kinds
 from flamrad.units.kinds import Kind, kind_of
 from flamrad.units.values import Written, split_value, to_value
@@ -127,7 +128,7 @@ def _existing_file(raw: Any, info: ValidationInfo) -> Path:
         return raw
     if not isinstance(raw, str) or not raw.strip() or "\0" in raw:
         raise ValueError('this must be a file name in quotes, such as "scan1.csv".')
-    path: Path = (info.context or {}).get("folder", Path()) / raw.replace("\\", "/")
+    path = named_file((info.context or {}).get("folder", Path()), raw)
     try:
         if path.is_file():
             short = Path(os.path.normpath(path))  # the same file, unless ".." follows a link

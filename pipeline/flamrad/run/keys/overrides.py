@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from flamrad.errors import InputError, suggest
+from flamrad.run.keys.toml_text import DEEPEST
 
 
 def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
@@ -16,7 +17,7 @@ def parse_overrides(assignments: Iterable[str]) -> dict[str, Any]:
             raise InputError(f'cannot read --set "{assignment}". Write it like thermocouple.emissivity=0.72.')
         try:
             overrides[key] = text if key == "name" else tomllib.loads(f"value = {text}")["value"]
-        except ValueError:
+        except (ValueError, RecursionError):
             overrides[key] = text
     return overrides
 
@@ -34,6 +35,10 @@ def _entry(entries: list[Any], path: str, key: str) -> tuple[int, str]:
 
 def apply_override(raw: dict[str, Any], path: str, value: Any, key: str) -> None:
     """Set the dotted path in the file's contents. `key` is the path as the user wrote it."""
+    if path.count(".") >= DEEPEST:
+        raise InputError(
+            f"the key is over the limit of {DEEPEST} dotted parts. Shorten it.", None, f"--set {key[:40]}…"
+        )
     node: Any = raw
     while True:
         step: int | str

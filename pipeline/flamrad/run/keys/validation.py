@@ -15,6 +15,7 @@ from flamrad.run.keys.marks import PLACEHOLDER, STILL_MARKED
 Location = tuple[int | str, ...]
 Model = TypeVar("Model", bound=Section)
 
+_MOST_FAULTS = 1000  # that are worded; each takes a search for the key that was meant
 _EXPECTED = {
     "model_type": "a table of keys",
     "dict_type": "a table of keys",
@@ -108,8 +109,8 @@ def validate(
             reported = set(drafts)
             for error in errors.errors():
                 location = _location(error)
-                explained = any(location[: len(at)] == at for at in reported)
-                if not attempt and not explained:
+                explained = any(location[:depth] in reported for depth in range(len(location) + 1))
+                if not attempt and not explained and len(reported) < len(drafts) + _MOST_FAULTS:
                     report(location, _wording(model, location, error))
                     reported.add(location)
                 _remove(remaining, location)

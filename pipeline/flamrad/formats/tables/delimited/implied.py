@@ -16,6 +16,7 @@ _AVANTES: dict[str, Label] = {"wave": ("wavelength", None), "sample": ("signal",
 _JAZ: dict[str, Label] = {"w": ("wavelength", "nm"), "d": ("dark", "count"), "s": ("signal", "count")}
 # Ocean's programs do not say whether they have processed the counts.
 _OCEAN: dict[str, Label] = {"1": ("wavelength", "nm"), "2": ("signal", None)}
+_REFRACTIVE_INDEX_INFO: dict[str, Label] = {"1": ("wavelength", "um"), "2": ("n", None), "3": ("k", None)}
 _MOST_LINES = 400  # that are searched for units
 
 
@@ -27,6 +28,8 @@ def _makers_labels(table: Table, lines: Sequence[str]) -> dict[str, Label]:
     if headers[:2] == ["w", "d"] and "s" in headers:
         irradiance = "irradiance" in "".join(lines[:1]).casefold()
         return _JAZ | ({"p": ("irradiance", "uW/cm2/nm")} if irradiance else {})
+    if any(re.fullmatch(r"\s*- type: tabulated nk\s*", line) for line in lines):
+        return _REFRACTIVE_INDEX_INFO
     if headers not in (["1", "2"], ["1", "2", "frame"]):
         return {}
     values = {key(label): value.strip(" ;,\t") for label, value in read_settings(lines)}

@@ -111,16 +111,20 @@ def _join_quoted(lines: list[str]) -> None:
                     break
 
 
-def text_grid(text: str, path: Path, layout: Layout, numeric: bool = True) -> Grid:
-    """The separator is the one that yields most numbers or, if not `numeric`, the most even rows."""
-    check_size(path, text.count("\n"), 1)
-    lines = text.split("\n")
-    if max(map(len, lines)) > _LONGEST_LINE:
+def check_line_lengths(lines: list[str], path: Path) -> None:
+    if max(map(len, lines), default=0) > _LONGEST_LINE:
         raise InputError(
             f"a line is over the limit of {_LONGEST_LINE:,} characters. Save the table with a line for each "
             f"row, and no more than {MAX_COLUMNS:,} columns.",
             path,
         )
+
+
+def text_grid(text: str, path: Path, layout: Layout, numeric: bool = True) -> Grid:
+    """The separator is the one that yields most numbers or, if not `numeric`, the most even rows."""
+    check_size(path, text.count("\n"), 1)
+    lines = text.split("\n")
+    check_line_lengths(lines, path)
     separator = layout.separator and _NAMED.get(layout.separator.lower(), layout.separator)
     if separator is not None and (len(separator) != 1 or separator.isalnum() or separator in '"\n\r.+-'):
         raise InputError('separator must be one character, such as "," or ";", or "tab" or "space".', path)

@@ -1,9 +1,7 @@
 """What every kind of workbook is read into: a sheet's cells as text, its merges and its formulas."""
 
 import datetime as dt
-import io
 import re
-import zipfile
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -11,17 +9,23 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from flamrad.errors import InputError
-from flamrad.formats.tables.delimited.text_rows import CELL_BREAK, NO_RESULT, Grid, is_reading
+from flamrad.formats.tables.cells.notation import LONGEST
+from flamrad.formats.tables.delimited.text_rows import (
+    CELL_BREAK,
+    NO_RESULT,
+    Grid,
+    check_line_lengths,
+    is_reading,
+)
 from flamrad.formats.tables.table import MAX_PREAMBLE, Layout, check_size, choose_sheet
-from flamrad.formats.text import MAX_BYTES
+from flamrad.formats.tables.workbooks.limits import Tally
 
 Place = tuple[int, int]  # row and column, from 0
 
 
 @dataclass
 class Worksheet:
-    lines: list[str]
+    rows: list[list[str]]
     merges: list[tuple[Place, int]] = field(default_factory=list)  # the top cell, and how many rows it spans
     formulas: dict[Place, bool] = field(default_factory=dict)  # whether each has a stored result
 
@@ -48,14 +52,13 @@ def cell_text(value: Any, number_format: str, layout: Layout) -> str:
     return re.sub(r"[\n\r\x1f]+", " ", str(value)).strip()
 
 
-def joined_rows(rows: Iterable[Iterable[str]], path: Path) -> list[str]:
-    lines = []
-    widest = 0
-    for row in rows:
-        lines.append(CELL_BREAK.join(row).rstrip(CELL_BREAK))
-        widest = max(widest, lines[-1].count(CELL_BREAK) + 1)
-        check_size(path, len(lines), widest)
-    return [line and line + CELL_BREAK * (widest - 1 - line.count(CELL_BREAK)) for line in lines]
+def trimmed_rows(rows: Iterable[list[str]], tally: Tally) -> list[list[str]]:
+    """Each row up to its last cell that holds something."""
+    kept = []
+    for cells in rows:
+        tally.add(characters=sum(map(len, cells)))
+        kept.append(cells[: max((at + 1 for at, cell in enumerate(cells) if cell), default=0)])
+    return kept
 
 
 def holds_table(rows: Iterable[Iterable[Any]], numeric: bool) -> bool:
@@ -63,7 +66,10 @@ def holds_table(rows: Iterable[Iterable[Any]], numeric: bool) -> bool:
 
     Where a `numeric` table is wanted, a sheet of settings, each a label with one value, is none either.
     """
-    filled = ([str(cell) for cell in row if cell not in (None, "")] for row in islice(rows, MAX_PREAMBLE))
+    filled = (
+        [str(cell)[: LONGEST + 1] for cell in row if cell not in (None, "")]
+        for row in islice(rows, MAX_PREAMBLE)
+    )
     wide = readings = 0
     for cells in filled:
         wide += len(cells) > 1
@@ -81,28 +87,18 @@ def sheet_index(names: Sequence[str], with_tables: Iterable[bool], layout: Layou
     return indices[choose_sheet([names[index] for index in indices], layout.sheet, "sheet", path)]
 
 
-def open_archive(data: bytes, path: Path) -> zipfile.ZipFile:
-    archive = zipfile.ZipFile(io.BytesIO(data))
-    if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-        raise InputError(
-            f"the workbook unpacks to over the limit of {MAX_BYTES / 1e6:.0f} MB. Save the sheet as CSV.",
-            path,
-        )
-    return archive
-
-
-def _cell(lines: list[str], place: Place) -> str:
+def _cell(rows: list[list[str]], place: Place) -> str:
     row, column = place
-    return "".join("".join(lines[row : row + 1]).split(CELL_BREAK)[column : column + 1])
+    return "".join(rows[row][column : column + 1]) if row < len(rows) else ""
 
 
-def _put(lines: list[str], place: Place, text: str) -> None:
+def put_cell(rows: list[list[str]], place: Place, text: str, tally: Tally) -> None:
     row, column = place
-    lines += [""] * (row + 1 - len(lines))
-    cells = lines[row].split(CELL_BREAK)
-    cells += [""] * (max(column + 1, lines[0].count(CELL_BREAK) + 1) - len(cells))
-    cells[column] = text
-    lines[row] = CELL_BREAK.join(cells)
+    tally.add(rows=max(row + 1 - len(rows), 0))
+    rows += ([] for _ in range(row + 1 - len(rows)))
+    tally.add(cells=max(column + 1 - len(rows[row]), 0), characters=len(text))
+    rows[row] += [""] * (column + 1 - len(rows[row]))
+    rows[row][column] = text
 
 
 def _uncalculated(sheet: Worksheet, calculated: bool | None) -> list[Place]:
@@ -110,7 +106,7 @@ def _uncalculated(sheet: Worksheet, calculated: bool | None) -> list[Place]:
     live = {
         place[1]
         for place, stored in sheet.formulas.items()
-        if stored and _cell(sheet.lines, place) not in ("0", "0 %")
+        if stored and _cell(sheet.rows, place) not in ("0", "0 %")
     }
     zeros_hold = calculated or (calculated is None and live)
     return [
@@ -120,12 +116,19 @@ def _uncalculated(sheet: Worksheet, calculated: bool | None) -> list[Place]:
     ]
 
 
-def sheet_grid(sheet: Worksheet, path: Path, calculated: bool | None = None) -> Grid:
+def sheet_grid(sheet: Worksheet, tally: Tally, calculated: bool | None = None) -> Grid:
     """`calculated` is what the workbook itself says of its formulas, if it says anything."""
-    uncalculated = _uncalculated(sheet, calculated)
-    for place in uncalculated:  # so that it passes neither for a number nor for an empty cell
-        _put(sheet.lines, place, NO_RESULT)
+    rows = sheet.rows
+    for place in _uncalculated(sheet, calculated):  # so that it passes neither for a number nor for a gap
+        put_cell(rows, place, NO_RESULT, tally)
     for (top, column), count in sheet.merges:  # a value merged down holds for each row
-        for row in range(top + 1, min(top + count, len(sheet.lines))):
-            _put(sheet.lines, (row, column), _cell(sheet.lines, (top, column)))
-    return Grid(path, sheet.lines, CELL_BREAK, row_word="row")
+        if text := _cell(rows, (top, column)):
+            below = range(top + 1, min(top + count, len(rows)))
+            tally.add(copies=len(below))
+            for row in below:
+                put_cell(rows, (row, column), text, tally)
+    width = max(map(len, rows), default=0)
+    check_size(tally.path, len(rows), width)
+    lines = [CELL_BREAK.join(cells) + CELL_BREAK * (width - len(cells)) if cells else "" for cells in rows]
+    check_line_lengths(lines, tally.path)
+    return Grid(tally.path, lines, CELL_BREAK, row_word="row")

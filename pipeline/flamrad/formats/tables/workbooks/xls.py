@@ -9,14 +9,15 @@ from typing import Any
 from flamrad.errors import import_extra
 from flamrad.formats.tables.delimited.text_rows import Grid
 from flamrad.formats.tables.table import Layout, damaged_as
+from flamrad.formats.tables.workbooks.limits import Tally
 from flamrad.formats.tables.workbooks.worksheet import (
     Place,
     Worksheet,
     cell_text,
     holds_table,
-    joined_rows,
     sheet_grid,
     sheet_index,
+    trimmed_rows,
 )
 
 _FORMULA_RECORD, _END_RECORD = 0x06, 0x0A
@@ -24,6 +25,8 @@ _FORMULA_RECORD, _END_RECORD = 0x06, 0x0A
 
 def _text(xlrd: Any, book: Any, cell: Any, layout: Layout) -> str:
     value = cell.value
+    if value == "":
+        return ""
     if cell.ctype == xlrd.XL_CELL_ERROR:
         value = xlrd.error_text_from_code[value]
     elif cell.ctype == xlrd.XL_CELL_BOOLEAN:
@@ -51,20 +54,21 @@ def xls_grid(data: bytes, path: Path, layout: Layout, numeric: bool) -> Grid:
     xlrd = import_extra("xlrd", "formats", f"Reading {path.name}")
     with damaged_as("xls", path):
         book = xlrd.open_workbook(
-            file_contents=data, formatting_info=True, on_demand=True, logfile=io.StringIO()
+            file_contents=data, formatting_info=True, on_demand=True, ragged_rows=True, logfile=io.StringIO()
         )
-        sheets = book.sheets()
+        sheets, tally = book.sheets(), Tally(path)
         with_tables = (
-            not s.visibility and holds_table(map(s.row_values, range(s.nrows)), numeric) for s in sheets
+            not s.visibility and holds_table(tally.counted(map(s.row_values, range(s.nrows))), numeric)
+            for s in sheets
         )
         index = sheet_index(book.sheet_names(), with_tables, layout, path)
         sheet = sheets[index]
-        rows = ((_text(xlrd, book, cell, layout) for cell in row) for row in sheet.get_rows())
+        rows = ([_text(xlrd, book, cell, layout) for cell in row] for row in tally.counted(sheet.get_rows()))
         empty = {place: sheet.cell_value(*place) == "" for place in _formula_places(book, index)}
         calculated = not all(empty.values())  # then an empty text is a formula's true result
         found = Worksheet(
-            joined_rows(rows, path),
+            trimmed_rows(rows, tally),
             [((top, left), bottom - top) for top, bottom, left, _ in sheet.merged_cells],
             dict.fromkeys(empty, calculated),
         )
-        return sheet_grid(found, path)
+        return sheet_grid(found, tally)
