@@ -61,7 +61,8 @@ def test_any_table_is_refused_or_physical(tmp_path_factory, rows):
 
 def test_a_k_that_scatters_below_zero_where_the_solid_is_clear_is_zero(tmp_path):
     (tmp_path / "nk.yml").write_text(
-        "DATA:\n  - type: tabulated nk\n    data: |\n        1 1.8 -0.03\n        2 1.7 0.01\n        9 1.2 0.9\n"
+        "DATA:\n  - type: tabulated nk\n    data: |\n"
+        "        1 1.8 -0.03\n        2 1.7 0.01\n        9 1.2 0.9\n"
     )
     found = read_optical_constants(tmp_path / "nk.yml")
     np.testing.assert_allclose(found, [[1e-6, 2e-6, 9e-6], [1.8, 1.7, 1.2], [0, 0.01, 0.9]])

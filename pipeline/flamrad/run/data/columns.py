@@ -14,6 +14,7 @@ from flamrad.formats.tables import Columns, Role, column_numbers, read_columns
 from flamrad.formats.tables.column_names import key
 from flamrad.formats.tables.matching import hindrances
 from flamrad.formats.tables.remedies import likely_unit
+from flamrad.formats.tables.roles import rivals
 from flamrad.numerics.arrays import Array
 from flamrad.run.keys.data_files import DataFile, DetectorFormat, ScanFile, TableFormat
 from flamrad.run.keys.measurement_table import layout_of
@@ -157,4 +158,10 @@ def read_sheet(spec: DataFile | ScanFile, roles: Sequence[Role], folder: Path) -
     rows = spec.rows if isinstance(spec, DetectorFormat) else None
     with located(spec.file):
         columns = read_columns(spec.file, tuple(roles), spec.columns, spec.units, layout_of(spec), rows)
+    axes = [series for role, series in columns.series.items() if role in rivals("time")]
+    if axes and all(np.isfinite(axis.values).any(1).sum() < 2 for axis in axes):
+        raise InputError(
+            f'column "{axes[0].header}" holds fewer than 2 readings. Check that the whole file was saved.',
+            spec.file,
+        )
     return Sheet(spec.file, relative_path(spec.file, folder), columns, tuple(_idle_keys(spec, columns)))

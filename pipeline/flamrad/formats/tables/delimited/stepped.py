@@ -125,7 +125,7 @@ def stepped_table(text: str, path: Path, layout: Layout, row_word: str) -> tuple
     if first > _MOST_LINES or stop - first < _FEWEST:
         return None
     steps = _labelled(header, stop - first, path) or _unlabelled(header, stop - first)
-    if steps is None:
+    if steps is None or not abs(steps.start) + abs(steps.step) < kinds.NUMBER.largest:
         return None
     x = steps.start + steps.step * np.arange(stop - first)
     name, unit = _axis_label(x, steps.unit, [unit for _, unit in stated_units(header)])
