@@ -66,7 +66,8 @@ class _Fitted:
 def _fitted(ds: xr.Dataset, every_point: bool = False) -> Iterator[_Fitted]:
     """With `every_point`, the two-layer points wherever there are more of them, as with a pooled table."""
     names, partners = texts(ds, "measurement"), texts(ds, "gas_only")
-    warned = {name for name, bits in zip(names, values(ds, "flags"), strict=True) if serious(bits)}
+    grave = set(filter(serious, np.unique(values(ds, "flags"))))
+    warned = {name for name, bits in zip(names, values(ds, "flags"), strict=True) if bits in grave}
     both = zip(texts(ds, "material"), members_of(ds, PATH_Y), members_of(ds, TWO_LAYER_Y), strict=True)
     for at, (material, on_path, two_layer) in enumerate(both):
         by_path = on_path.size > 0 and not (every_point and on_path.size < two_layer.size)
