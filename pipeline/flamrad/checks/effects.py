@@ -48,6 +48,12 @@ def _retrieved(_: Run, sight: Sight) -> bool:
     return sight.spectral and sight.setup.retrieve != "no"
 
 
+def _reconciled(run: Run, sight: Sight) -> object:
+    """Whether its spectrum is set against the run's model."""
+    modelled = sight.has_species or sight.luminous or run.is_gas_only(sight)
+    return sight.spectral and (sight.traverse or sight.keys.temperature) and modelled
+
+
 def _drum(run: Run) -> Drum | None:
     """The calibration's drum, if any scan needs it."""
     if run.instrument and any(scan.axis != "wavelength" for scan in _scans(run)):
@@ -167,10 +173,11 @@ EFFECTS: dict[str, Effect] = {
         lambda run, sight: (
             (sight.has_species and not sight.reading)
             or _retrieved(run, sight)
+            or _reconciled(run, sight)
             or (sight.spectral and sight.air)
             or sight.scans
         ),
-        "It smooths a predicted spectrum, a retrieval or the air's transmittance. Measured spectra are not "
+        "It smooths a modelled spectrum, a retrieval or the air's transmittance. Measured spectra are not "
         "sharpened.",
     ),
     "setup.model_factor": Effect(
