@@ -104,7 +104,8 @@ def test_two_blackbodies_calibrate_the_next_days_spectra(shared):
     granite = ds.sel(measurement="granite")
     assert granite.emittance_total == pytest.approx(0.936, abs=0.005)
     assert granite.spectral_emittance.idxmin() == pytest.approx(9.2, abs=0.1)
-    assert "emittance_above_one" in flags_of(ds, "day2-warm")
+    assert ds.emittance_total.sel(measurement="day2-warm") > 1  # by less than its ±
+    assert "emittance_above_one" not in flags_of(ds, "day2-warm")
 
 
 def test_a_furnace_with_no_gas_temperature_gives_brightness_but_no_emittance(shared):

@@ -6,7 +6,7 @@ from scipy.constants import sigma
 from scipy.optimize import brentq
 
 import flamrad
-from bench_rig import flags_of, warnings_of
+from bench_rig import flags_of
 from flamrad.physics.thermocouples.convection import gas_properties
 from traverse_rig import reduce_traverse, status_of
 
@@ -64,12 +64,13 @@ def test_the_wires_length_carries_its_uncertainty_into_the_gas_temperature(rig):
     assert drawn.u_conduction_correction.values == pytest.approx(half_range, rel=0.05)
 
 
-def test_a_short_wire_on_black_supports_is_flagged(rig):
-    keys = WIRE + SUPPORTS + 'wire_length = "5 mm"\n'
-    assert flags_of(reduce_traverse(rig, "", keys, **POINTS), "a") == set()
-    assert flags_of(reduce_traverse(rig, "", keys + "support_emissivity = 0.9", **POINTS), "a") == {
-        "conduction"
-    }
+@pytest.mark.parametrize(
+    ("mm", "emissivity", "flags"),
+    [(5, 0.25, set()), (5, 0.9, {"within_uncertainty"}), (1.5, 0.9, {"conduction"})],
+)
+def test_conduction_is_noted_while_the_uncertainty_holds_it_and_then_flagged(rig, mm, emissivity, flags):
+    keys = f'{WIRE}{SUPPORTS}wire_length = "{mm} mm"\nsupport_emissivity = {emissivity}'
+    assert flags_of(reduce_traverse(rig, "", keys, **POINTS), "a") == flags
 
 
 @pytest.mark.parametrize(
@@ -146,14 +147,6 @@ def test_a_blackened_wire_among_three_is_flagged(rig, method):
     sizes = (50, 100, 200)
     assert status_of(wires(rig, FLOW + method, sizes), "wires_agree") == "passed"
     assert "wires_disagree" in flags_of(wires(rig, FLOW + method, sizes, None, (0.3, 0.3, 0.6)), "a")
-
-
-def test_one_reynolds_number_is_not_given_as_a_range(rig):
-    keys = WIRE.replace("kramers", "holman").replace("4 m/s", "40 m/s")
-    text = warnings_of(reduce_traverse(rig, "", keys, position__cm=[0, 1], temperature__K=1500))
-    assert "The Reynolds number is 1" in text
-    assert "at 2 of the 2 points" in text
-    assert '"collis-williams" covers them all' in text
 
 
 @pytest.mark.parametrize("case", ["short-wire", "half-traverse"])

@@ -43,12 +43,6 @@ def test_the_mean_is_the_trapezoid_rule_whatever_the_order_of_points(rig, mean, 
     assert ds.gas_temperature[0].values.tolist() == [1500, 1000, 1500]
 
 
-def test_a_correlation_outside_its_range_is_flagged(rig):
-    points = {"position__cm": [0, 1], "temperature__K": [1500, 1500]}
-    assert flags_of(reduce(rig, WIRE, **points), "a") == set()
-    assert flags_of(reduce(rig, WIRE.replace("4 m/s", "40 m/s"), **points), "a") == {"correlation_range"}
-
-
 def test_still_gas_is_refused_where_the_correlation_gives_no_convection(rig):
     with pytest.raises(flamrad.InputError, match="line 2: the radiation correction has no solution"):
         reduce(rig, WIRE, position__cm=[0, 1], temperature__K=1500, **{"velocity__m/s": [0, 4]})

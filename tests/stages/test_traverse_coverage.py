@@ -114,7 +114,7 @@ def test_a_half_traverse_that_starts_at_the_wall_is_told_from_a_cool_core(rig):
     [
         (np.linspace(2.8, 17.2, 15), PATH, "traverse_short", "covers 14.4 cm of 20 cm"),
         (np.linspace(4, 16, 13), "", "traverse_short", "say so with setup.path_length"),
-        (np.linspace(0, 16, 17), PATH, "traverse_short", "too low"),
+        (np.linspace(0, 15, 16), PATH, "traverse_short", "too low"),
         (WHOLE[10:], PATH, "traverse_short", "like half a traverse"),
         (WHOLE[:11], "", "traverse_short", "like half a traverse"),
         (
@@ -141,7 +141,9 @@ def test_a_flat_noisy_profile_or_a_nearly_whole_traverse_raises_no_alarm(rig, se
         assert status_of(ds, "traverse_span") == ("passed" if setup else "not possible")
 
 
-@pytest.mark.parametrize("cm", [WHOLE[1:-1], WHOLE[:-2], WHOLE[::5], np.delete(WHOLE, range(7, 14))])
+@pytest.mark.parametrize(
+    "cm", [WHOLE[1:-1], WHOLE[:-2], WHOLE[:-4], WHOLE[::5], np.delete(WHOLE, range(7, 14))]
+)
 def test_what_is_too_small_to_flag_is_in_the_uncertainty(rig, cm):
     ds = sampled(rig, cm, draws=100)
     assert not flags_of(ds, "a") & OF_SAMPLING

@@ -17,6 +17,7 @@ from flamrad.checks import (
     settings,
     thermocouple,
     traverse,
+    traverse_files,
     two_layer,
 )
 from flamrad.checks.outcomes import Check, Outcome
@@ -31,6 +32,7 @@ _MODULES = (
     scans,
     thermocouple,
     traverse,
+    traverse_files,
     readings,
     emittance,
     backlit,

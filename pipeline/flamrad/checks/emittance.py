@@ -7,9 +7,20 @@ import numpy as np
 import xarray as xr
 from numpy.lib.stride_tricks import sliding_window_view
 
-from flamrad.checks.outcomes import Outcomes, check, failed, judged, not_possible, passed, remark
+from flamrad.checks.outcomes import (
+    Outcome,
+    Outcomes,
+    check,
+    failed,
+    judged,
+    not_possible,
+    passed,
+    remark,
+    weighed,
+)
 from flamrad.dataset.access import number, texts, values
 from flamrad.dataset.flags import Flag
+from flamrad.dataset.verdict import FAILED
 from flamrad.numerics.arrays import Array, trapezoid_weights
 from flamrad.physics.radiation import planck
 from flamrad.physics.radiation.fluctuations import gaussian_states
@@ -20,9 +31,17 @@ from flamrad.sightline.segments import points_in_order, profile
 from flamrad.signals.sampling import estimate_noise
 
 HOT_WALL = 0.05  # of the measured intensity
-# A target no warmer than this is as cold as a laboratory's can be. Between a flame and its gas_only its light
-# cancels, but for the share of K that it is of the flame's blackbody.
-ROOM, MOST_OF_BLACKBODY, MOST_OF_LADEN = 320.0, 0.01, 0.1
+COOLED = 373.15  # K; a target that water or the room keeps cool is as cold as a laboratory's can be
+COVERAGE = 2  # a black flame reads above 1 half of the time, so the excess must pass its 95 % interval
+BLACK = 1.05  # of a blackbody at the hottest point; the flame between the points may be a little hotter
+
+
+def _relative_uncertainty(ds: xr.Dataset, index: int) -> float:
+    """Of εt, from its budget, which does not depend on the draws."""
+    if "budget_emittance_total" not in ds:
+        return np.nan
+    parts = values(ds, "budget_emittance_total", index)
+    return float(np.linalg.norm(parts) / abs(number(ds, "emittance_total", index)))
 
 
 @check("compute_emittance")
@@ -64,18 +83,19 @@ def cold_far_wall(ds: xr.Dataset, run: Run) -> Outcomes:
         if intensity > 0 and np.isnan(wall):
             yield not_possible(name, "Give setup.far_wall_temperature.")
         elif intensity > 0:
-            share = planck.band_intensity(*band_of(ds, index), wall) / intensity
+            share = float(planck.band_intensity(*band_of(ds, index), wall)) / intensity if wall else 0.0
             text = f"A black far wall at {wall:.0f} K would give {share:.0%} of the measured intensity."
             sight = run.sights[index]
             paired = sight.keys.gas_only or run.is_gas_only(sight)
             if sight.reading and not (paired or sight.has_species):
                 text += " With no gas analysis, emittance_flame takes the flame as gray, which a gas is not."
-            cancels = wall <= ROOM and share * number(ds, "emittance_total", index) < MOST_OF_BLACKBODY
-            if share > HOT_WALL and paired and cancels and (share < MOST_OF_LADEN or not sight.keys.gas_only):
+            if share <= HOT_WALL:
+                yield passed(name)
+            elif paired and wall <= COOLED:  # its light cancels between the flame and its gas_only
                 yield passed(name)
                 yield remark(name, Flag.ROOM_LIGHT, text)
             else:
-                yield judged(name, share > HOT_WALL, Flag.HOT_WALL, text)
+                yield weighed(name, share, _relative_uncertainty(ds, index), Flag.HOT_WALL, text)
 
 
 def _blackest(ds: xr.Dataset, index: int, sight: Sight, blackbody: Callable[[Array], Array]) -> Array:
@@ -89,8 +109,8 @@ def _blackest(ds: xr.Dataset, index: int, sight: Sight, blackbody: Callable[[Arr
     return np.asarray(chances @ blackbody(np.maximum(states.max(-1), wall)[:, None]))
 
 
-def _brightest_stretch(ds: xr.Dataset, index: int, sight: Sight) -> tuple[float, float]:
-    """The most that any five neighbouring wavelengths surely reach of that limit, and where."""
+def _brightest_stretch(ds: xr.Dataset, index: int, sight: Sight) -> tuple[float, int]:
+    """The most that any five neighbouring wavelengths surely reach of that limit, and the node where."""
     nodes = band_nodes(ds, index)
     grid, spectrum = values(ds, "wavelength", nodes), values(ds, "spectral_intensity", index, nodes)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
@@ -101,7 +121,20 @@ def _brightest_stretch(ds: xr.Dataset, index: int, sight: Sight) -> tuple[float,
     faint = ~(spectrum > 0.01 * np.nanmax(spectrum, initial=0))
     width = min(5, grid.size)
     least = sliding_window_view(np.where(faint | ~np.isfinite(share), 0, share), width).min(-1)
-    return float(least.max()), float(grid[np.argmax(least) + width // 2])
+    return float(least.max()), int(nodes.start + np.argmax(least) + width // 2)
+
+
+def _spectrum_below_blackbody(ds: xr.Dataset, index: int, sight: Sight) -> Outcome:
+    share, node = _brightest_stretch(ds, index, sight)
+    if share <= BLACK:
+        return passed(sight.name)
+    text = (
+        f"Near {values(ds, 'wavelength', node) * 1e6:.3g} µm the spectrum is at least {share:.2f} times as "
+        "bright as a blackbody at the hottest temperature on the line of sight."
+    )
+    u = values(ds, "u_spectral_emittance", index, node) if "u_spectral_emittance" in ds else np.nan
+    limit = float(COVERAGE * u / values(ds, "spectral_emittance", index, node))
+    return weighed(sight.name, np.log(share), limit, Flag.EMITTANCE_ABOVE_ONE, text)
 
 
 @check("compute_emittance", of_flames=True)
@@ -110,14 +143,13 @@ def below_blackbody(ds: xr.Dataset, run: Run) -> Outcomes:
     for index, sight in enumerate(run.sights):
         emittance = number(ds, "emittance_total", index)
         if emittance > 1 + 1e-9:
-            yield failed(sight.name, Flag.EMITTANCE_ABOVE_ONE, f"εt is {emittance:.4f}.")
-        elif sight.spectral and number(ds, "mean_temperature", index) > 0 and "spectral_intensity" in ds:
-            share, where = _brightest_stretch(ds, index, sight)
-            text = (
-                f"Near {where * 1e6:.3g} µm the spectrum is at least {share:.2f} times as bright as a "
-                "blackbody at "
-                "the hottest temperature on the line of sight."
-            )
-            yield judged(sight.name, share > 1.05, Flag.EMITTANCE_ABOVE_ONE, text)
+            u = _relative_uncertainty(ds, index)
+            text = f"εt is {emittance:.3f} ± {u * emittance:.3f}, and no flame's is above 1."
+            outcome = weighed(sight.name, np.log(emittance), COVERAGE * u, Flag.EMITTANCE_ABOVE_ONE, text)
+            yield outcome
+            if outcome.status == FAILED:
+                continue
+        if sight.spectral and number(ds, "mean_temperature", index) > 0 and "spectral_intensity" in ds:
+            yield _spectrum_below_blackbody(ds, index, sight)
         elif np.isfinite(emittance):
             yield passed(sight.name)

@@ -1,59 +1,64 @@
 """Whether a traverse samples the whole of the flame."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
-from flamrad.checks.outcomes import Outcome, Outcomes, check, failed, judged, not_possible
+from flamrad.checks.outcomes import Outcome, Outcomes, check, failed, judged, not_possible, passed
+from flamrad.checks.temperature_errors import about, estimated
 from flamrad.dataset.access import number, values
 from flamrad.dataset.flags import Flag
+from flamrad.dataset.verdict import FAILED
 from flamrad.physics.thermocouples.unsampled import Profile
 from flamrad.run.data.model import Run, Sight
-from flamrad.sightline.sampled import expected_length, sampled_profile
+from flamrad.sightline.sampled import expected_length, missed_ends, sampled_profile
 
-MOST_MISSED = 0.10  # relative change in the emittance; less than this is only counted in the uncertainty
-MOST_MISSED_OF_UNKNOWN = 0.15  # where the flame's length is a guess too
-SPAN_LIMITS = (0.7, 1.1)  # of the path
+SPAN_LIMITS = (0.7, 1.1)  # of the path; outside these, the path's length or the positions are in doubt
 _SLIP_OF_UNIT = 0.25  # a traverse of less of the path than this is more likely in the wrong unit
+# One end of half a traverse is within this share of the profile's range of the peak, and the other end is
+# below this share of the peak's temperature.
+_NEAR_PEAK, _COOL_END = 0.1, 0.92
+# A flame's edge lies in this lowest share of the profile's range, with this share of its steepest slope.
+_EDGE_LEVEL, _EDGE_SLOPE = 0.25, 0.7
 
 
 def _cm(length: float) -> str:
     return f"{length * 100:.3g} cm"
 
 
-def _percent(error: float) -> str:
-    return f"about {abs(error) * 100:.0f} %"
+def _has_hot_end(profile: Profile) -> bool:
+    """Whether one end is about as hot as any point, while the other is much cooler."""
+    cooler, hotter = np.sort(profile.temperature[[0, -1]])
+    peak = profile.temperature.max()
+    return not profile.flat and peak - hotter <= _NEAR_PEAK * (peak - cooler) and cooler <= _COOL_END * peak
 
 
-def _hot_end(profile: Profile) -> int | None:
-    """The end, 0 or −1, that is about as hot as any point while the other is much cooler."""
-    ends = profile.temperature[[0, -1]]
-    hottest = profile.temperature.max()
-    if profile.flat or hottest - ends.max() > 0.1 * (hottest - ends.min()) or ends.min() > 0.92 * hottest:
-        return None
-    return -int(np.argmax(ends))
-
-
-def _stops_short(profile: Profile, sight: Sight, error: float) -> str:
-    """What shows that the flame goes on past the traverse; empty if nothing does."""
-    length, hot_end = expected_length(sight, profile), _hot_end(profile)
+def _stops_short(ds: xr.Dataset, index: int, sight: Sight, profile: Profile) -> Outcome:
+    """Whether the readings show that the flame goes on past the traverse."""
+    length = expected_length(sight, profile)
     share, (first, last) = profile.span / length, profile.temperature[[0, -1]]
     covers = (
         f"It covers {_cm(profile.span)} of {_cm(length)}" if share > 0 else f"It covers {_cm(profile.span)}"
     )
     unknown = " If it does cross the whole flame, say so with setup.path_length." if np.isnan(length) else ""
     if share < _SLIP_OF_UNIT:
-        return ""
-    if hot_end is not None and not share > SPAN_LIMITS[0] and not sight.setup.symmetric:
-        where = f"{profile.temperature[hot_end]:.0f} K at {_cm(profile.position[hot_end])}"
-        return f"{covers} and ends where the flame is hottest, {where}, like half a traverse.{unknown}"
-    if abs(error) > (MOST_MISSED_OF_UNKNOWN if np.isnan(length) else MOST_MISSED):
-        return (
-            f"{covers}, and its ends are at {first:.0f} K and {last:.0f} K. If the profile goes on as they "
-            f"suggest, the emittance is {_percent(error)} too {'low' if error < 0 else 'high'}.{unknown}"
-        )
-    if share <= SPAN_LIMITS[0] and not profile.flat and sight.setup.path_length:
-        return f"{covers}, which is too little to tell what the rest is like."
-    return ""
+        return passed(sight.name)
+    if _has_hot_end(profile) and not share > SPAN_LIMITS[0] and not sight.setup.symmetric:
+        peak = np.argmax(profile.temperature)
+        where = f"{profile.temperature[peak]:.0f} K at {_cm(profile.position[peak])}"
+        text = f"{covers} and ends at or near its hottest point, {where}, like half a traverse.{unknown}"
+        return failed(sight.name, Flag.TRAVERSE_SHORT, text)
+    error = missed_ends(sight, profile)[0].least
+    text = (
+        f"{covers}, and its ends are at {first:.0f} K and {last:.0f} K. With the rest of the profile left "
+        f"out, the emittance is {about(error)} too {'low' if error < 0 else 'high'}.{unknown}"
+    )
+    outcome = estimated(ds, index, sight, error, Flag.TRAVERSE_SHORT, text)
+    if outcome.status != FAILED and share <= SPAN_LIMITS[0] and not profile.flat and sight.setup.path_length:
+        text = f"{covers}, which is too little to tell what the rest is like."
+        return failed(sight.name, Flag.TRAVERSE_SHORT, text)
+    return outcome
 
 
 def _matches_path(ds: xr.Dataset, index: int, sight: Sight) -> Outcome:
@@ -75,9 +80,12 @@ def traverse_span(ds: xr.Dataset, run: Run) -> Outcomes:
     """The traverse spans the flame."""
     for index, sight in enumerate(run.sights):
         profile = sampled_profile(ds, index, sight)
-        if profile and (text := _stops_short(profile, sight, number(ds, "traverse_end_error", index))):
-            yield failed(sight.name, Flag.TRAVERSE_SHORT, text)
-        elif sight.traverse:
+        if profile and (short := _stops_short(ds, index, sight, profile)).finding:
+            if short.status == FAILED:
+                yield short
+                continue
+            yield replace(short, status=None)  # whether the check passes is for the path's length to say
+        if sight.traverse:
             yield _matches_path(ds, index, sight)
 
 
@@ -98,8 +106,8 @@ def traverse_spacing(ds: xr.Dataset, run: Run) -> Outcomes:
             found = f"It has only {position.size} positions."
             if widths[worst := np.argmax(widths)] > 2 * np.median(widths):
                 found = f"It has no reading between {_cm(position[worst])} and {_cm(position[worst + 1])}."
-            text = f"{found} What lies between the readings could move the emittance by {_percent(error)}."
-            yield judged(sight.name, abs(error) > MOST_MISSED, Flag.TRAVERSE_SPARSE, text)
+            text = f"{found} What lies between the readings could move the emittance by {about(error)}."
+            yield estimated(ds, index, sight, error, Flag.TRAVERSE_SPARSE, text)
 
 
 @check("correct_thermocouple")
@@ -115,8 +123,8 @@ def starts_on_axis(ds: xr.Dataset, run: Run) -> Outcomes:
             continue
         # A flame's core may be cool, but then it is level. A flame's edge is cool and steep.
         slopes = np.diff(temperature) / np.diff(radius)
-        cool = temperature[0] - temperature.min() < 0.25 * np.ptp(temperature)
-        edge = not profile.flat and cool and slopes[0] > 0.7 * slopes.max()
+        cool = temperature[0] - temperature.min() < _EDGE_LEVEL * np.ptp(temperature)
+        edge = not profile.flat and cool and slopes[0] > _EDGE_SLOPE * slopes.max()
         text = (
             f"At {_cm(radius[0])} it reads {temperature[0]:.0f} K and rises steeply, as at a flame's edge. "
             f"It is hottest at {_cm(radius[np.argmax(temperature)])}."

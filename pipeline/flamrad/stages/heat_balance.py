@@ -10,7 +10,7 @@ from flamrad.dataset.access import rows
 from flamrad.errors import InputError
 from flamrad.numerics.arrays import Array
 from flamrad.physics.thermocouples import conduction, junction, zero_diameter
-from flamrad.physics.thermocouples.convection import CORRELATIONS, gas_properties
+from flamrad.physics.thermocouples.convection import CORRELATIONS, extrapolation_error, gas_properties
 from flamrad.run.data.model import Run, Sight, composition_of
 from flamrad.run.data.traverses import Traverse
 from flamrad.run.keys.fields import Source, Value
@@ -20,6 +20,8 @@ from flamrad.uncertainty.typical import TYPICAL
 from flamrad.units import kinds
 
 _EXPONENT = Source("zero diameter: exponent", "law of the extrapolation to zero diameter", True, assumed=True)
+_BEYOND_RANGE = Source("correlation: range", "the correlation outside its range", True, assumed=True)
+_SUPPORTS = Source("conduction: model", "the model of the wire's supports", True, assumed=True)
 _LARGEST_EXTRAPOLATION = 0.5  # of the reading
 
 Found = dict[str, Array]  # variables of one traverse, each with a leading axis of draws
@@ -44,6 +46,11 @@ class _Wire:
     index: int
     sight: Sight
     traverse: Traverse
+    nusselt_error: Array | None = None  # in ln Nu by point, where the correlation is outside its range
+
+    def model_error(self, source: Source) -> Array | float:
+        """Standard normal deviates of an error that the run file has no key for."""
+        return 0.0 if self.sight.setup.unstated == "exact" else self.work.draws.normal(source)[:, None]
 
     def drawn(self, value: object) -> Array:
         assert isinstance(value, Value)
@@ -76,13 +83,16 @@ class _Wire:
 
     def probe(self) -> junction.Probe:
         keys, profiles = self.sight.probe, self.traverse.profiles
+        factor = 1.0 if keys.zero_diameter else self.drawn(keys.nusselt_factor)
+        if self.nusselt_error is not None:
+            factor = factor * np.exp(self.nusselt_error * self.model_error(_BEYOND_RANGE))
         return junction.Probe(
             CORRELATIONS[str(keys.correlation_name)],
             gas_properties(composition_of(keys)),
             self.diameter(),
             profiles["velocity"] if "velocity" in profiles else self.drawn(keys.velocity),
             rows(self.work, "pressure", self.index, None),
-            1.0 if keys.zero_diameter else self.drawn(keys.nusselt_factor),
+            factor,
         )
 
     def surroundings(self) -> junction.Surroundings:
@@ -130,9 +140,8 @@ def _balanced(wire: _Wire) -> Found:
         )
         # The supports are too heavy to follow fluctuations, so conduction is that of the mean reading.
         steady = gas if rms is None else junction.gas_temperature(reading, emissivity, probe, around)
-        found["conduction_correction"] = (
-            conduction.gas_temperature(reading, emissivity, probe, around, mounting) - steady
-        )
+        lost = conduction.gas_temperature(reading, emissivity, probe, around, mounting) - steady
+        found["conduction_correction"] = lost * (1 + conduction.MODEL_ERROR * wire.model_error(_SUPPORTS))
         gas = gas + found["conduction_correction"]
     return found | {"gas_temperature": gas}
 
@@ -141,7 +150,7 @@ def _transfer(wire: _Wire, reading: Array) -> Callable[[Array], Array]:
     """h/ε for a gas temperature, up to a factor that is the same for all the wires at one place."""
     keys = wire.sight.probe
     exponent, spread = zero_diameter.REYNOLDS_EXPONENT[CORRELATIONS[str(keys.correlation_name)].shape]
-    error = 0.0 if wire.sight.setup.unstated == "exact" else wire.work.draws.normal(_EXPONENT)[:, None]
+    error = wire.model_error(_EXPONENT)
     # Platinum's law reaches nil in cool gas, where there is nothing to correct.
     surface = (
         np.maximum(junction.platinum_emissivity(reading), 0.01) if keys.emissivity == "platinum" else 1.0
@@ -190,7 +199,7 @@ def _refuse_unphysical(wire: _Wire, found: Found) -> None:
 def _refuse_insoluble(wire: _Wire, found: Found) -> None:
     if "coating_emissivity" in found and not 0 <= (coating := found["coating_emissivity"].item()) <= 1:
         raise InputError(
-            f"the coated and bare readings give an emissivity of {coating:.2f}. Check them and the "
+            f"the coated and bare readings give an emissivity of {coating:.4g}. Check them and the "
             "diameters.",
             wire.work.run.path,
             "thermocouple.emissivity",
@@ -208,8 +217,9 @@ def _refuse_insoluble(wire: _Wire, found: Found) -> None:
     )
 
 
-def _try_stated_values(work: Work) -> None:
-    """Refuse what has no solution, and keep what only the checks need."""
+def _try_stated_values(work: Work) -> dict[int, Array]:
+    """Refuse what has no solution. By measurement, give the error of a correlation outside its range."""
+    errors = {}
     for index, sight, traverse in traversed(work.run):
         if sight.probe.corrected:
             continue
@@ -223,6 +233,10 @@ def _try_stated_values(work: Work) -> None:
                 wire.along("junction_temperature"), found["gas_temperature"]
             )
             work.put_at(index, reynolds_number=reynolds)
+            name = str(sight.probe.correlation_name)
+            if CORRELATIONS[name].outside(reynolds).any():
+                errors[index] = extrapolation_error(name, reynolds)
+    return errors
 
 
 @step(
@@ -233,14 +247,14 @@ def _try_stated_values(work: Work) -> None:
     ),
     choose=_try_stated_values,
 )
-def correct_readings(work: Work, _: None) -> None:
+def correct_readings(work: Work, nusselt_errors: dict[int, Array]) -> None:
     """Solve the junction's heat balance for the gas temperature."""
     methods = set()
     for index, sight in enumerate(work.run.sights):
         if sight.typed_gas:
             work.put_at(index, gas_temperature=typed_temperature(sight, work.draws)[:, None])
     for index, sight, traverse in traversed(work.run):
-        wire, keys = _Wire(work, index, sight, traverse), sight.probe
+        wire, keys = _Wire(work, index, sight, traverse, nusselt_errors.get(index)), sight.probe
         if keys.corrected:
             work.put_at(index, gas_temperature=wire.along("junction_temperature"))
             methods.add("readings taken as corrected")

@@ -10,7 +10,7 @@ from flamrad.run.data.model import Sight
 from flamrad.run.data.thermocouple_curve import reference_emf
 from flamrad.run.data.traverses import GASES, Traverse
 from flamrad.run.keys.fields import Source
-from flamrad.sightline.sampled import expected_length, mean_power, sampled_profile
+from flamrad.sightline.sampled import mean_power, missed_ends, sampled_profile
 from flamrad.stages.heat_balance import correct_readings, traversed, typed_temperature
 from flamrad.uncertainty.draws import Draws
 
@@ -94,11 +94,10 @@ def _size_what_is_missed(work: Work) -> dict[int, Array]:
     for index, sight, _ in traversed(work.run):
         if (profile := sampled_profile(work, index, sight)) is None:
             continue
-        ends = unsampled.end_errors(profile, expected_length(sight, profile))
-        spacing = unsampled.spacing_error(profile)
-        work.put_at(index, traverse_end_error=ends[0], traverse_spacing_error=spacing)
+        ends, spacing = missed_ends(sight, profile), unsampled.spacing_error(profile)
+        work.put_at(index, traverse_end_error=ends[0].carried, traverse_spacing_error=spacing)
         if sight.setup.unstated != "exact":
-            plan[index] = np.array([ends, (spacing, spacing)])
+            plan[index] = np.array([[end.likely for end in ends], (spacing, spacing)])
     return plan
 
 

@@ -11,6 +11,8 @@ import numpy as np
 from flamrad.numerics.arrays import Array, Real
 from flamrad.physics.thermocouples.junction import Emissivity, Probe, Surroundings, black_flux, emissivity_at
 
+MODEL_ERROR = 0.2  # of the correction: real supports taper, are sheathed and disturb the flow
+
 
 @dataclass(frozen=True)
 class Mounting:

@@ -12,6 +12,7 @@ from flamrad.numerics.arrays import Array, Real
 ATMOSPHERE = 101325.0
 AIR = (("N2", 0.7809), ("O2", 0.2095), ("AR", 0.0096))
 PROPERTY_TEMPERATURES = np.arange(200.0, 3501.0, 25.0)
+_PRANDTL = np.array(0.7)  # of any flame's gas, near enough to compare correlations
 AIR_TABLE = Path(__file__).with_name("air.csv")
 
 
@@ -81,6 +82,22 @@ CORRELATIONS = {
     "ranz-marshall": Correlation("sphere", ranz_marshall, (0, 200)),
     "whitaker": Correlation("sphere", whitaker, (3.5, 7.6e4)),
 }
+
+
+def best_covering(shape: str, reynolds: Array, other_than: str) -> str:
+    """The correlation for this shape that leaves the fewest of these Reynolds numbers outside its range."""
+    others = (name for name, each in CORRELATIONS.items() if each.shape == shape and name != other_than)
+    return min(others, key=lambda name: np.count_nonzero(CORRELATIONS[name].outside(reynolds)))
+
+
+def extrapolation_error(name: str, reynolds: Array) -> Array:
+    """In ln Nu: how far a correlation, past the end of its range, drifts from one that holds there."""
+    own = CORRELATIONS[name]
+    other = CORRELATIONS[best_covering(own.shape, reynolds, name)]
+    here, at_limit = (Flow(each, _PRANDTL) for each in (reynolds, np.clip(reynolds, *own.reynolds_range)))
+    return np.asarray(
+        np.log(own.nusselt(here) / other.nusselt(here) * other.nusselt(at_limit) / own.nusselt(at_limit))
+    )
 
 
 @dataclass(frozen=True)

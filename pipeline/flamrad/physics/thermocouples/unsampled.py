@@ -4,14 +4,14 @@ The profile is carried on past its ends and curved between its points. That is a
 uncertainty and a warning, and corrects nothing.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from flamrad.numerics.arrays import Array, trapezoid_weights
 
 _STEPS = (np.arange(8) + 0.5) / 8  # along a stretch with no readings
-_ROOM = 300.0  # K
+ROOM = 300.0  # K
 _EDGE = 0.15  # of the peak's T⁴, where a flame is taken to end if its length is not known
 _FARTHEST = 0.25  # of the span: how far it is then followed past each end
 
@@ -41,6 +41,10 @@ class Profile:
         """The relative change in σ·Tm⁴, if the mean of the power of T were this."""
         return float((mean_power * self.span / self.integral) ** (4 / self.power) - 1)
 
+    def change_to(self, temperature: Array) -> float:
+        """The relative change in σ·Tm⁴, if the points had these temperatures."""
+        return self.emission_error(replace(self, temperature=temperature).integral / self.span)
+
     def beyond(self, end: int, distance: Array) -> Array:
         """The temperature at these distances past the first (0) or the last (−1) point."""
         inward = slice(None, None, -1 if end else 1)
@@ -51,7 +55,7 @@ class Profile:
         _, slope, *curve = np.linalg.lstsq(terms, temperature[:count], rcond=None)[0]
         reach = distance / self.span
         carried = temperature[0] + slope * reach + min([*curve, 0]) * reach**2
-        return np.asarray(np.clip(carried, min(_ROOM, temperature.min()), 1.1 * temperature.max()))
+        return np.asarray(np.clip(carried, min(ROOM, temperature.min()), 1.1 * temperature.max()))
 
 
 def _shortfalls(profile: Profile, length: float) -> tuple[float, float]:
@@ -69,28 +73,64 @@ def _shortfalls(profile: Profile, length: float) -> tuple[float, float]:
     return best, missed - best
 
 
-def end_errors(profile: Profile, length: float) -> tuple[float, float]:
-    """Relative changes in emission if the flame goes on past the ends; `length` is NaN if not known.
+@dataclass(frozen=True)
+class EndError:
+    """The relative change in emission from the path beyond a traverse's ends. The truth lies between two."""
 
-    The first is that of the mean over the traverse's span. The second is that of a path whose end points
-    stand for what is missed.
+    carried: float = 0.0  # if the profile goes on as its ends suggest
+    cooled: float = 0.0  # if it falls straight to the wall's temperature
+
+    @property
+    def least(self) -> float:
+        """Nil if the sign is not known, as beside a wall that cools a hot end."""
+        return float(np.clip(0, min(self.cooled, self.carried), self.carried))
+
+    @property
+    def likely(self) -> float:
+        """As a standard uncertainty with a sign. Twice it reaches the profile that is carried on."""
+        return max(self.least, self.carried / 2, key=abs)
+
+
+def end_errors(profile: Profile, length: float, wall: float) -> tuple[EndError, EndError]:
+    """Of the mean over the traverse's span, and of a path whose end points stand for what is missed.
+
+    `length` is NaN if it is not known, and then neither is the wall's place.
     """
     if length <= profile.span * (1 + 1e-6):
-        return 0.0, 0.0
-    shortfalls = _shortfalls(profile, length)
-    whole = profile.span + sum(shortfalls)
-    carried = [
-        (reach, profile.beyond(end, _STEPS * reach)) for end, reach in zip((0, -1), shortfalls, strict=True)
-    ]
+        return EndError(), EndError()
+    shortfalls = np.array(_shortfalls(profile, length))
+    whole, ends = profile.span + shortfalls.sum(), profile.temperature[[0, -1], None]
+    carried = np.array([profile.beyond(end, _STEPS * shortfalls[end]) for end in (0, -1)])
+    cooled = carried if np.isnan(length) else np.minimum(ends + (wall - ends) * _STEPS, carried)
 
-    def integral(power: int) -> float:
+    def integral(beyond: Array, power: int) -> float:
         inside = trapezoid_weights(profile.position) @ profile.temperature**power
-        return float(inside + sum(reach * np.mean(beyond**power) for reach, beyond in carried))
+        return float(inside + shortfalls @ np.mean(beyond**power, 1))
 
     held = trapezoid_weights(profile.position) @ profile.temperature**4
     if not np.isnan(length):
-        held += sum(shortfalls) * np.mean(profile.temperature[[0, -1]] ** 4)
-    return profile.emission_error(integral(profile.power) / whole), float(integral(4) / held - 1)
+        held += shortfalls.sum() * np.mean(ends**4)
+    of_mean = (profile.emission_error(integral(each, profile.power) / whole) for each in (carried, cooled))
+    of_path = (float(integral(each, 4) / held - 1) for each in (carried, cooled))
+    return EndError(*of_mean), EndError(*of_path)
+
+
+def ceiling_error(profile: Profile, held: Array) -> float:
+    """The most that emission may rise if these points were held at a ceiling; NaN if no flank tells.
+
+    A profile that bends over stays below the tangents of its flanks.
+    """
+    x, temperature = profile.position, profile.temperature
+    first, last = np.flatnonzero(held)[[0, -1]]
+    tangents = []
+    for flank in (np.arange(first)[-3:], np.arange(last + 1, x.size)[:3][::-1]):
+        if flank.size > 1:
+            slope = np.gradient(temperature[flank], x[flank], edge_order=2 if flank.size > 2 else 1)[-1]
+            tangents.append(temperature[flank[-1]] + slope * (x - x[flank[-1]]))
+    if not tangents:
+        return np.nan
+    highest = np.where(held, np.maximum(np.min(tangents, 0), temperature), temperature)
+    return profile.change_to(highest)
 
 
 def _curvature_errors(profile: Profile) -> Array:
@@ -108,7 +148,7 @@ def _curvature_errors(profile: Profile) -> Array:
         curvature, sides = curvature + (temperature[third] - chord) / lever, sides + exists
     along = _STEPS[:, None] * width
     curved = temperature[:-1] + slope * along + curvature / np.maximum(sides, 1) * along * (along - width)
-    curved = np.maximum(curved, min(_ROOM, temperature.min()))
+    curved = np.maximum(curved, min(ROOM, temperature.min()))
     trapezoid = (temperature[:-1] ** power + temperature[1:] ** power) / 2
     return np.asarray((np.mean(curved**power, 0) - trapezoid) * width / profile.integral * 4 / power)
 

@@ -1,14 +1,54 @@
 """The gas analysis and the soot in a traverse or a species file."""
 
+import re
+from contextlib import suppress
+
 import numpy as np
 
 from flamrad.errors import InputError
+from flamrad.formats.tables import column_numbers
+from flamrad.formats.tables.headers import key
 from flamrad.numerics.arrays import Array
 from flamrad.run.data.columns import Sheet
 from flamrad.run.keys.data_files import ProfileFile
 from flamrad.units import kinds
+from flamrad.units.kinds import convert, kind_of
 
-GASES = ("co2", "h2o", "co", "ch4", "ch3oh", "o2")
+RADIATING = ("co2", "h2o", "co", "ch4", "ch3oh")
+GASES = (*RADIATING, "o2")
+_MOLE_FRACTION = re.compile(r"(?:x[_ ]|mole?[_ ]fraction[_ ](?:of )?)(.+)", re.IGNORECASE)
+_ATOM = r"(cl|[hcnosf])(?:[2-9]|[1-9]\d)?"  # of the elements that a flame's gases are made of
+_TRANSPARENT = {"n2", "h2", "ar", "he", "nitrogen", "hydrogen", "argon", "helium"}  # no dipole, so no bands
+_OF_ANALYSERS = re.compile(r"pp[mb]|vol|mol", re.IGNORECASE)  # units that only a concentration has
+
+
+def _is_compound(name: str) -> bool:
+    return bool(re.fullmatch(f"(?:{_ATOM})+", name)) and len(set(re.findall(_ATOM, name))) > 1
+
+
+def other_gases(sheet: Sheet) -> dict[str, float]:
+    """By header, the mean mole fraction in each column that seems to be of a radiating gas and has no role.
+
+    A gas is known by its formula, by being called a mole fraction, or by its unit.
+    """
+    used, found = {series.header for series in sheet.columns.series.values()}, {}
+    percent = sheet.columns.series["co2"].unit if "co2" in sheet else None
+    for column in sheet.columns.table.columns:
+        called = _MOLE_FRACTION.fullmatch(column.name)
+        name, words = key(called[1] if called else column.name), re.split(r"[\W_]+", column.name.casefold())
+        of_known = set(words) & {*GASES, *_TRANSPARENT, "soot", "fv"}  # its uncertainty, or another height
+        by_unit = _OF_ANALYSERS.search(column.unit or "") or (
+            column.unit == percent == "%" and len(words) == 1
+        )
+        if column.header in used or of_known or not (called or by_unit or _is_compound(name)):
+            continue
+        with suppress(InputError):
+            unit = column.unit or ""
+            numbers = column_numbers(sheet.columns.table, column).values
+            shares = convert(numbers[np.isfinite(numbers)], unit, kind_of(unit, (kinds.NUMBER,)))
+            if shares.size and shares.mean() > 0 and shares.max() < 1:
+                found[column.header] = float(shares.mean())
+    return found
 
 
 def read_composition(sheet: Sheet, spec: ProfileFile) -> dict[str, Array]:

@@ -1,19 +1,21 @@
-"""Columns of a traverse, a velocity file or a species file that are recognised and have no effect."""
+"""Columns of a traverse, a velocity file or a species file that are meant to count, and have no effect."""
 
 from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from flamrad.dataset.flags import Flag
+from flamrad.numerics.arrays import Array
 from flamrad.run.data.columns import Note, Sheet
-from flamrad.run.data.composition import GASES
+from flamrad.run.data.composition import GASES, RADIATING, other_gases
 from flamrad.run.keys.requirements import radiation_keys
-from flamrad.run.keys.run_file import Measurement, Thermocouple
+from flamrad.run.keys.run_file import MODEL, Measurement, Thermocouple
 
 _HOME = dict.fromkeys(GASES, "the traverse or the species file") | {
     "soot": "the traverse or the species file",
     "velocity": "the traverse or the file of thermocouple.velocity",
 }
+_MINOR_GASES = 0.05  # of the gases that are modelled: as much as the model's own error
 
 
 def _idle(sheet: Sheet, role: str, why: str, matters: object = False) -> Note:
@@ -25,7 +27,7 @@ def _without_use(
     role: str, sheet: Sheet, given: set[str], keys: Measurement, probe: Thermocouple
 ) -> Note | None:
     """For a column that is read from the right file."""
-    radiant, absorbing = radiation_keys(keys), given & set(GASES) - {"o2"}
+    radiant, absorbing = radiation_keys(keys), given & set(RADIATING)
     if role in ("velocity", "diameter") and probe.corrected:
         return _idle(sheet, role, "With thermocouple.corrected, the readings are gas temperatures already.")
     if role == "temperature_rms" and probe.corrected and not radiant:
@@ -38,6 +40,19 @@ def _without_use(
         flag = Flag.IGNORED_SETTING if radiant and role == "particle_loading" else Flag.UNUSED_SETTING
         return flag, f"The {role} column of {sheet.label} enters no fit. {why}"
     return None
+
+
+def unmodelled_gases(sheets: list[Sheet], profiles: Mapping[str, Array], keys: Measurement) -> Iterator[Note]:
+    """A measured gas_only holds their radiation, and the model lacks it."""
+    modelled = sum(np.nanmean(profiles[gas]) for gas in RADIATING if gas in profiles)
+    for sheet in {sheet.path: sheet for sheet in sheets}.values():
+        if not (gases := other_gases(sheet)):
+            continue
+        text = f"The gas model has no bands for {', '.join(gases)} in {sheet.label}."
+        if keys.gas_only == MODEL and sum(gases.values()) > _MINOR_GASES * modelled:
+            yield Flag.IGNORED_SETTING, f"{text} That gas is taken for particles. Measure a gas_only flame."
+        else:
+            yield Flag.UNUSED_SETTING, f"{text} Predictions leave its radiation out."
 
 
 def idle_columns(

@@ -12,12 +12,13 @@ from flamrad.numerics.arrays import Array
 from flamrad.physics.thermocouples.its90 import Curve
 from flamrad.physics.thermocouples.reading_scatter import Scatter, scatter_of
 from flamrad.run.data.columns import Note, Sheet, read_sheet
-from flamrad.run.data.composition import GASES, read_composition
+from flamrad.run.data.composition import GASES, RADIATING, read_composition
 from flamrad.run.data.half_traverses import radii_of, refuse_unless_half
-from flamrad.run.data.idle_columns import idle_columns
+from flamrad.run.data.idle_columns import idle_columns, unmodelled_gases
 from flamrad.run.data.thermocouple_curve import check_emf, read_curve, reference_emf
 from flamrad.run.keys.data_files import DataFile, ProfileFile
 from flamrad.run.keys.run_file import Measurement, Setup, Thermocouple
+from flamrad.signals.artefacts import at_rail
 from flamrad.signals.sampling import average_repeats
 from flamrad.units import kinds
 
@@ -48,11 +49,12 @@ class Traverse:
     curve: Curve | None
     notes: tuple[Note, ...]
     place: Array  # numbers the points; repeats and mirror images have the same number
+    held: Array  # whether the reading is at the logger's ceiling
     scatter: Scatter | None = None  # of the junction's temperature, by place
 
     @property
     def has_species(self) -> bool:
-        return any(gas in self.profiles for gas in GASES if gas != "o2")
+        return any(gas in self.profiles for gas in RADIATING)
 
     @property
     def reading(self) -> str:
@@ -72,6 +74,7 @@ class Traverse:
             position=self.position[points],
             profiles=profiles,
             place=self.place[points],
+            held=self.held[points],
         )
 
     def refuse(self, faulty: Array, message: str) -> None:
@@ -164,10 +167,14 @@ def _read_rows(measurement: Measurement, probe: Thermocouple, setup: Setup, fold
     for other, theirs, flag in others:
         borrowed, more = _borrow(position, other, theirs, flag, setup.symmetric)
         profiles, notes, taken = profiles | borrowed, notes + more, taken | dict.fromkeys(theirs, other)
-    notes += idle_columns([sheet, *(other for other, *_ in others)], taken, measurement, probe)
+    sheets = [sheet, *(other for other, *_ in others)]
+    notes += [
+        *idle_columns(sheets, taken, measurement, probe),
+        *unmodelled_gases(sheets, profiles, measurement),
+    ]
 
     curve, rows = read_curve(probe, folder) if "emf" in profiles else None, np.arange(position.size)
-    return Traverse(sheet, rows, position, profiles, curve, tuple(notes), rows)
+    return Traverse(sheet, rows, position, profiles, curve, tuple(notes), rows, np.zeros(rows.size, bool))
 
 
 def _by_wire(traverse: Traverse, readings: Array, probe: Thermocouple) -> Traverse:
@@ -202,6 +209,19 @@ def _with_scatter(traverse: Traverse, readings: Array, probe: Thermocouple, symm
     place = np.unique(position + 1j * size, return_inverse=True)[1]
     scatter = scatter_of(np.where(traverse.known[:, None], readings, np.nan), place)
     return replace(traverse, place=place, scatter=scatter)
+
+
+def _with_ceiling(traverse: Traverse, readings: Array) -> Traverse:
+    """Each column of readings is a channel, with a ceiling of its own."""
+    held, order = np.zeros(traverse.position.size, bool), np.argsort(traverse.position, kind="stable")
+    for channel in readings.T:
+        points = order[np.isfinite(channel + traverse.position)[order]]
+        levels = channel[points]
+        if np.unique(levels).size > 2:  # two levels are a typed core and its edge
+            marked = at_rail(levels)
+            # A logger repeats its ceiling to the last digit. A level top with scatter is a furnace's core.
+            held[points] |= marked & np.all(levels[marked] == levels.max())
+    return replace(traverse, held=held)
 
 
 def _refuse_one_size(traverse: Traverse) -> None:
@@ -240,5 +260,5 @@ def read_traverse(measurement: Measurement, probe: Thermocouple, setup: Setup, f
         traverse, readings = _by_wire(traverse, readings, probe), readings.T.reshape(-1, 1)
     if probe.zero_diameter and "diameter" in traverse.profiles:
         _refuse_one_size(traverse)
-    traverse = _with_scatter(traverse, readings, probe, setup.symmetric)
+    traverse = _with_scatter(_with_ceiling(traverse, readings), readings, probe, setup.symmetric)
     return _mirrored(traverse) if setup.symmetric else traverse
