@@ -6,7 +6,7 @@ import pytest
 import flamrad
 from bench_rig import flags_of, planck, warnings_of
 from sound_traverses import sound_traverse, wire_reading
-from traverse_rig import PATH, PYROMETER, flame, reduce_traverse, run_file
+from traverse_rig import PATH, PYROMETER, flame, reduce_traverse, run_file, status_of
 
 CM = np.linspace(0, 20, 15)
 
@@ -172,4 +172,5 @@ def test_an_emittance_above_one_is_weighed_against_its_uncertainty(rig, kelvin, 
 def test_a_wall_at_absolute_zero_is_not_hot(rig):
     setup = f'{PATH}\nfar_wall_temperature = "0 K"'
     ds = reduce_traverse(rig, setup, keys=PYROMETER, draws=20, position__cm=CM, temperature__K=flame(CM))
-    assert not flags_of(ds, "a")
+    assert ds.verdict == "good"
+    assert status_of(ds, "cold_far_wall") == "passed"
