@@ -265,7 +265,8 @@ def test_a_measured_sample_against_a_lamp(shared, rig):
     text = f"""setup.band = ["666 nm", "836 nm"]
         [[measurement]]\nname = "a"\nscans = "{folder}/test_measurement.spe" """
     ds = flamrad.reduce(rig.run(text), draws=100)
-    assert abs(ds.colour_temperature.item() - 1414) < 2 * ds.u_colour_temperature.item() < 50
+    assert ds.colour_temperature.item() == pytest.approx(1414, abs=3)  # as its authors found
+    assert 13 < ds.u_colour_temperature.item() < 25  # a fit of the logarithm gives 1427 K
     assert np.isnan(ds.total_intensity.item())
 
 

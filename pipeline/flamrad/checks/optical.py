@@ -5,19 +5,32 @@ import xarray as xr
 
 from flamrad.checks.outcomes import Outcomes, check, failed, judged, not_possible, passed, remark
 from flamrad.checks.thermometry import LEAST_EFFECT, MOST_EFFECT, band_power, causes, error_from, is_thermal
-from flamrad.dataset.access import number
-from flamrad.dataset.flags import Flag
-from flamrad.physics.radiation.continuum import THICKEST, WORST_MISFIT
+from flamrad.dataset.access import number, values
+from flamrad.dataset.flags import Flag, mask
+from flamrad.physics.radiation.continuum import CLEAR, THICKEST, WORST_MISFIT
 from flamrad.run.data.model import Run, Sight
 from flamrad.run.keys.requirements import backdrops
 from flamrad.sightline.absorption_law import Law
-from flamrad.sightline.continuum import Obstacle, breadth_of, has_few_colours, has_gas_temperature
+from flamrad.sightline.continuum import (
+    PYROMETER_NOISE,
+    Continuum,
+    Obstacle,
+    breadth_of,
+    find_continuum,
+    has_few_colours,
+    has_gas_temperature,
+)
 from flamrad.sightline.expected_colour import DISPERSIVE
+from flamrad.signals.artefacts.windows import runs_of
 from flamrad.uncertainty.draws import NOMINAL
 
 FAR_WORSE = 3.0  # ratio of two misfits
 HOT_CORE = 0.08  # how far a profile's colour may lie above its fourth-power mean
 _STATE_THE_LAW = "Give the material's dispersion_constant or absorption_exponent"
+_IN_THE_NOISE = (
+    f"A colour has a clear signal only above {CLEAR * PYROMETER_NOISE * 1e-6:g} W/m²/sr/µm, for a typical "
+    'pyrometer. If yours has less noise, set setup.unstated = "exact" for this measurement.'
+)
 _OBSTACLES = {
     Obstacle.FAINT: "Too little of the spectrum between the gas bands has a clear signal.",
     Obstacle.TOO_CLOSE: (
@@ -33,8 +46,8 @@ _OBSTACLES = {
         "look for emission lines or stray light."
     ),
     Obstacle.TOO_BRIGHT: (
-        "The continuum is brighter than a blackbody of its colour, which no flame can be. Check the "
-        "calibration and the units."
+        "The flame is brighter than a blackbody of its colour, which no flame can be. Check the units and "
+        "the gain, and that the optics were not moved after the calibration."
     ),
     Obstacle.HOT_WALL: (
         "The far wall's light cannot be told from the particles'. Sight on a cold target, and give its "
@@ -62,7 +75,37 @@ def continuum_fits(ds: xr.Dataset, run: Run) -> Outcomes:
             # With a gas temperature or Schmidt's method, a spectrum has other uses.
             only_use = not sight.keys.backlit and (not has_gas_temperature(ds, index) or _is_pyrometer(sight))
             text = _OBSTACLES[Obstacle(int(obstacle))].format(law=Law.of(run.keys, sight.keys.material).name)
-            yield failed(sight.name, Flag.NO_OPTICAL_RESULT if only_use else Flag.NO_CONTINUUM, text)
+            flag = Flag.NO_OPTICAL_RESULT if only_use else Flag.NO_CONTINUUM
+            if obstacle == Obstacle.TOO_BRIGHT and not sight.luminous:
+                text, flag = f"{text} {_bright_and_colour(ds, index)}", Flag.EMITTANCE_ABOVE_ONE
+                if int(values(ds, "flags", index)) & mask(flag):
+                    continue  # the gas's temperature has shown it already
+            elif obstacle == Obstacle.FAINT and has_few_colours(sight) and sight.setup.unstated == "typical":
+                text = _IN_THE_NOISE
+            yield failed(sight.name, flag, text)
+
+
+def _bright_and_colour(ds: xr.Dataset, index: int) -> str:
+    bright, colour = (number(ds, f"{of}_temperature", index) for of in ("brightness", "colour"))
+    return f"Its colour is that of {colour:.0f} K" + (
+        f", and its brightness {bright:.0f} K." if bright > colour else "."
+    )
+
+
+@check("fit_continuum")
+def lines_left_out(ds: xr.Dataset, run: Run) -> Outcomes:
+    """Spectral lines are left out of an optical temperature."""
+    for index, sight in enumerate(run.sights):
+        if has_gas_temperature(ds, index) or np.isnan(number(ds, "colour_temperature", index)):
+            continue
+        light = find_continuum(ds, run, index)
+        if isinstance(light, Continuum) and light.lines.any():
+            middles = [f"{light.grid[start:stop].mean() * 1e9:.0f}" for start, stop in runs_of(light.lines)]
+            text = (
+                f"The temperature was fitted around narrow lines, near {', '.join(middles[:6])} nm. The "
+                "total intensity includes them."
+            )
+            yield remark(sight.name, Flag.OPTICAL_LIMIT, text)
 
 
 def _is_pyrometer(sight: Sight) -> bool:

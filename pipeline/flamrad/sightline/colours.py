@@ -19,11 +19,13 @@ from flamrad.uncertainty.draws import NOMINAL, Draws
 SHAPE = Source("continuum shape", "shape of the continuum", True)
 TYPICAL_TILT = 0.005  # rms error of a calibration from one wavelength to another
 LEAST_LEVERAGE = 0.25  # with less, 1 % in the ratio of two colours is over 2 % in temperature
-FAINTEST, BRIGHTEST = 5e-5, 1.15  # gray emittances: of a flame that is all but clean, and of none
+FAINTEST = 5e-5  # the gray emittance of a flame that is all but clean
+BRIGHTEST = 1.15  # the most that a sound calibration makes of a blackbody's
+_SURELY = 2.0  # standard uncertainties
 _GAS_LEFT = 0.15  # of the gas's wings, once they have been taken out
 _UNKNOWN_DEPTH = 0.5  # optical thickness that a cloud may have, where it has to be taken as thin
 _CLEAR_OF_GAS = 0.89e-6  # m; below this no gas radiates
-_LEAST_NOISE = 0.01  # in the weights, so that no bin rules the fit
+_LEAST_NOISE = 0.01  # of the intensity, so that no bin rules the fit
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,8 @@ class Fit:
 
     light: Continuum
     law: Law | None
-    weights: Array
+    errors: Array  # of each bin's intensity, by which it is weighted
+    weights: Array  # the same, as weights of a relative change
     temperature: Array  # (1,)
     amount: Array | None = None  # (1,): optical thickness over the law; None if the shape alone is fitted
     misfit: float = 0.0  # rms, beyond the noise
@@ -84,8 +87,12 @@ class Fit:
     doubt: float = 0.0  # standard uncertainty of ln T, from all that the draws of the inputs leave out
 
     def lever(self, ds: Readable) -> Lever:
-        wavelength = self.light.wavelength
-        return Lever.at(wavelength, self.temperature.item(), self.light.wall(ds, wavelength), self.weights)
+        return Lever.at(
+            self.light.wavelength,
+            self.temperature.item(),
+            self.light.wall(ds, self.light.wavelength),
+            self.weights,
+        )
 
     def _thin_law(self, wavelength: Array, draws: Draws) -> Real:
         """The emittance's shape where there is no amount: the law's own if thin, and flat if black."""
@@ -96,10 +103,12 @@ class Fit:
         wavelength = self.light.wavelength
         wall = self.light.wall(ds, wavelength)
         if self.law is None or self.amount is None:
-            shape = intensity / self._thin_law(wavelength, draws)
-            return pyrometry.fit_gray(wavelength, shape, wall, self.weights, self.temperature)
+            thin = self._thin_law(wavelength, draws)
+            return pyrometry.fit_gray(
+                wavelength, intensity / thin, wall, self.errors / thin, self.temperature
+            )
         law, start = self.law.absorption(wavelength, draws), (self.temperature, self.amount)
-        return pyrometry.fit_layer(wavelength, intensity, law, wall, self.weights, start)
+        return pyrometry.fit_layer(wavelength, intensity, law, wall, self.errors, start)
 
     def drawn(self, ds: Readable, intensity: Array, draws: Draws) -> tuple[Array, Array]:
         """The temperature and amount of each draw's intensity, which is tilted by as much as the doubt."""
@@ -138,10 +147,13 @@ def _judged(ds: Readable, fit: Fit, noise: Array) -> Fit | Obstacle:
     wall_share = np.max(planck(wavelength, far_wall(ds, light.index)) / planck(wavelength, temperature))
     if wall_share > (0.8 if light.absolute else 0.002):
         return Obstacle.HOT_WALL
-    residuals = np.log(light.intensity(ds) / fit.curve(ds, wavelength))
+    noise = noise / light.intensity(ds)[0]
+    residuals = 1 - fit.curve(ds, wavelength) / light.intensity(ds)
     misfit = np.sqrt(max(lever.mean_square(residuals) - lever.weights @ noise**2, 0))
     gas_shift = _gas_shift(ds, light, lever, temperature)
     parts = [misfit / lever.length, tilt_of(light) / lever.length, gas_shift]
+    if has_few_colours(light.sight):  # the draws know no noise of theirs
+        parts.append(float(np.linalg.norm(lever.weights * lever.steepness * noise)) / lever.length**2)
     if fit.law and light.sight.setup.unstated == "typical":
         parts.append(fit.law.exponent_doubt(wavelength) * lever.shift(np.log(wavelength)))
     if fit.law and not light.absolute:
@@ -150,26 +162,63 @@ def _judged(ds: Readable, fit: Fit, noise: Array) -> Fit | Obstacle:
     return replace(fit, misfit=float(misfit), gas_shift=gas_shift, doubt=float(np.linalg.norm(parts)))
 
 
-def _relative_noise(ds: Readable, light: Continuum) -> Array:
-    signal, noise = light.signal_and_noise(ds)
-    return np.asarray(noise / signal)
+def _gray_start(ds: Readable, light: Continuum, law: Law | None, errors: Array) -> Fit:
+    """The gray fit, or for a shape alone the thin cloud's."""
+    wavelength, intensity = light.wavelength, light.intensity(ds)
+    thin = law.absorption(wavelength) if law and not light.absolute else 1.0
+    temperature, _ = pyrometry.fit_gray(
+        wavelength, intensity / thin, light.wall(ds, wavelength), errors / thin
+    )
+    return Fit(light, law, errors, (intensity[0] / errors) ** 2, temperature)
+
+
+def _window_peaks(light: Continuum, signal: Array) -> Array:
+    """For each bin, the brightest in its window. A pyrometer's few colours each stand alone."""
+    if has_few_colours(light.sight):
+        return signal
+    window = np.searchsorted(continuum.WIDE_WINDOWS[:, 0], light.wavelength)
+    return np.asarray(np.where(window[:, None] == window, signal, 0).max(1))
 
 
 def fit_colour(ds: Readable, light: Continuum) -> Fit | Obstacle:
-    """The gray body with the continuum's shape."""
-    wavelength = light.wavelength
-    temperature, _ = pyrometry.fit_gray(wavelength, light.intensity(ds), light.wall(ds, wavelength))
-    return _judged(ds, Fit(light, None, np.ones(wavelength.size), temperature), _relative_noise(ds, light))
+    """The gray body with the continuum's shape. Within a window the values count alike, but for their noise.
+
+    That is the custom, and it is proof against an error of the dark. Weighting relative errors alike is proof
+    against one of the calibration. The truth may lie anywhere between, which adds to the doubt.
+    """
+    signal, noise = light.signal_and_noise(ds)
+    by_value, by_share = (
+        _gray_start(ds, light, None, np.hypot(noise, _LEAST_NOISE * level))
+        for level in (_window_peaks(light, signal), signal)
+    )
+    if isinstance(fit := _judged(ds, by_value, noise), Obstacle):
+        return fit
+    apart = np.nan_to_num(np.log(by_share.temperature / fit.temperature)).item()
+    return replace(fit, doubt=float(np.hypot(fit.doubt, apart / np.sqrt(3))))
+
+
+def is_too_bright(ds: Readable, colour: Fit) -> bool:
+    """Whether the continuum is surely brighter than a blackbody of its colour."""
+    light, lever = colour.light, colour.lever(ds)
+    if not light.absolute:
+        return False
+    signal, noise = light.signal_and_noise(ds)
+    of_noise = np.linalg.norm(lever.weights * lever.steepness * noise / signal) / lever.length**2
+    power = lever.weights @ pyrometry.steepness(light.wavelength, colour.temperature.item())
+    limit = np.hypot(np.log(BRIGHTEST), _SURELY * power * np.hypot(colour.doubt, of_noise))
+    return bool(np.log(colour.solve(ds, light.intensity(ds))[1]) > limit)
 
 
 def fit_particles(ds: Readable, light: Continuum, law: Law) -> Fit | Obstacle:
     """The layer of particles with this law that has the continuum's shape. Noisy bins count for less."""
-    wavelength, intensity, noise = light.wavelength, light.intensity(ds), _relative_noise(ds, light)
-    weights, absorption = 1 / (1 + (noise / _LEAST_NOISE) ** 2), law.absorption(wavelength)
-    shape = intensity if light.absolute else intensity / absorption
-    temperature, emittance = pyrometry.fit_gray(wavelength, shape, light.wall(ds, wavelength), weights)
-    fit = Fit(light, law, weights, temperature)
-    if light.absolute and emittance > BRIGHTEST:
+    wavelength, intensity, (signal, noise) = light.wavelength, light.intensity(ds), light.signal_and_noise(ds)
+    fit, absorption = (
+        _gray_start(ds, light, law, np.hypot(noise, _LEAST_NOISE * signal)),
+        law.absorption(wavelength),
+    )
+    temperature, emittance = fit.solve(ds, intensity)
+    gray = _judged(ds, replace(fit, law=None), noise) if light.absolute and emittance > BRIGHTEST else None
+    if isinstance(gray, Fit) and is_too_bright(ds, gray):
         return Obstacle.TOO_BRIGHT
     if light.absolute and np.ptp(absorption) > 0 and not emittance > cloud_emittance(continuum.THICKEST):
         if np.isnan(temperature):  # a steep law may look bluer than any gray body
@@ -197,7 +246,9 @@ def is_luminous(ds: Readable, colour: Fit) -> bool:
     if has_few_colours(light.sight):
         return colour.misfit < continuum.WORST_MISFIT
     spectrum = light.on_nodes(ds, np.arange(light.grid.size))[0]
-    every = replace(light, bins=tuple(continuum.window_bins(light.grid, np.isfinite(spectrum))))
+    every = replace(
+        light, bins=tuple(continuum.window_bins(light.grid, np.isfinite(spectrum) & ~light.lines))
+    )
     (signal, noise), curve = every.signal_and_noise(ds), colour.curve(ds, every.wavelength)[0]
     clear = every.wavelength[curve > 10 * noise]
     if clear.size < 3 or clear[-1] < 1.1 * clear[0]:

@@ -1,6 +1,6 @@
 """A measurement's continuum: the bins between the gas bands, without the gas's wings and the far wall."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
 
@@ -11,6 +11,7 @@ from flamrad.numerics.arrays import Array
 from flamrad.physics.radiation import continuum, pyrometry
 from flamrad.physics.radiation.emittance import particle_emittance
 from flamrad.physics.radiation.planck import planck
+from flamrad.physics.radiation.spectral_lines import find_lines
 from flamrad.run.data.model import Run, Sight
 from flamrad.run.keys.run_file import MODEL
 from flamrad.sightline.segments import far_wall, loading_shape, points_in_order, profile, segment_lengths
@@ -27,6 +28,9 @@ MOST_COLOURS = 11  # a spectrum of no more readings is a pyrometer's, and shows 
 LEAST_SPAN, LEAST_COLOUR_SPAN = 1.15, 1.08  # longest over shortest wavelength
 # A wall that gives less of the continuum than this is left in. Taking out the gas takes out most of it.
 COLD_WALL, COLD_WALL_WITH_GAS = 0.003, 0.03
+# A few colours cannot show their noise. This is a blackbody's light at 0.65 µm and 935 K, about where the
+# range of a two-colour pyrometer begins.
+PYROMETER_NOISE = 0.05e6  # W m-2 sr-1 m-1
 
 
 class Obstacle(IntEnum):
@@ -73,6 +77,9 @@ class Continuum:
     hot_wall: bool = False
     gas: int | str | None = None  # the measurement that gives the gas's spectrum, or MODEL
     bend: Array | float = 1.0  # a bin's mean over the value at its middle, by Planck's law
+    lines: Array = field(
+        default_factory=lambda: np.zeros(1, bool)
+    )  # by node: the spectral lines that the bins leave out
 
     @cached_property
     def _nodes(self) -> Array:
@@ -117,11 +124,16 @@ class Continuum:
         binned = self.mean(self.on_nodes(ds, self._nodes, draws)) / self.bend
         return np.where(binned > 0, binned, np.nan)
 
+    def node_noise(self, spectrum: Array) -> Array:
+        if not has_few_colours(self.sight):
+            return estimate_noise(spectrum)
+        assumed = self.absolute and self.sight.setup.unstated == "typical"
+        return np.full(spectrum.size, PYROMETER_NOISE if assumed else 0.0)
+
     def signal_and_noise(self, ds: Readable) -> tuple[Array, Array]:
         """Each bin's mean, of either sign, and the standard deviation that white noise gives it."""
         spectrum = self.on_nodes(ds, np.arange(self.grid.size))[0]
-        noise = np.zeros_like(spectrum) if has_few_colours(self.sight) else estimate_noise(spectrum)
-        sizes = [nodes.size for nodes in self.bins]
+        noise, sizes = self.node_noise(spectrum), [nodes.size for nodes in self.bins]
         return self.mean(spectrum[self._nodes]), np.sqrt(self.mean(noise[self._nodes] ** 2) / sizes)
 
     def cloud(self, ds: Readable, draws: Draws = NOMINAL) -> continuum.Cloud | None:
@@ -165,20 +177,20 @@ def _span(grid: Array, bins: list[Array]) -> float:
     return float(grid[bins[-1]].mean() / grid[bins[0]].mean()) if bins else 0.0
 
 
-def _colour_bins(grid: Array, spectrum: Array, sight: Sight) -> list[Array] | Obstacle:
-    own = _own_nodes(grid, sight) & np.isfinite(spectrum)
+def _colour_bins(grid: Array, spectrum: Array, noise: Array, sight: Sight) -> list[Array] | Obstacle:
+    own, clear = _own_nodes(grid, sight) & np.isfinite(spectrum), spectrum > continuum.CLEAR * noise
     for windows, fewest, span in (
         (continuum.WINDOWS, 3, LEAST_SPAN),
         (continuum.WIDE_WINDOWS, 2, LEAST_COLOUR_SPAN),
     ):
-        bins = continuum.window_bins(grid, own & (spectrum > 0), windows)
+        bins = continuum.window_bins(grid, own & clear, windows)
         if len(bins) >= fewest and _span(grid, bins) >= span:
             return bins
     assert sight.spectrum is not None
     given = sight.spectrum.x
     if given[-1] < LEAST_COLOUR_SPAN * given[0]:
         return Obstacle.TOO_CLOSE
-    if own.sum() < 2 or (spectrum[own] <= 0).any():
+    if own.sum() < 2 or not clear[own].all():
         return Obstacle.FAINT
     return Obstacle.IN_GAS_BANDS if sum(map(len, bins)) < own.sum() else Obstacle.TOO_CLOSE
 
@@ -186,8 +198,9 @@ def _colour_bins(grid: Array, spectrum: Array, sight: Sight) -> list[Array] | Ob
 def _clear_bins(ds: Readable, found: Continuum) -> Continuum | Obstacle:
     grid = found.grid
     spectrum = found.on_nodes(ds, np.arange(grid.size))[0]
+    noise = found.node_noise(spectrum)
     if has_few_colours(found.sight):
-        bins = _colour_bins(grid, spectrum, found.sight)
+        bins = _colour_bins(grid, spectrum, noise, found.sight)
         return bins if isinstance(bins, Obstacle) else replace(found, bins=tuple(bins))
     covered = continuum.window_bins(grid, np.isfinite(spectrum))
     if _span(grid, covered) < LEAST_SPAN:  # a silicon detector's range, with water's weakest bands
@@ -195,10 +208,14 @@ def _clear_bins(ds: Readable, found: Continuum) -> Continuum | Obstacle:
         covered = max(covered, near, key=lambda bins: _span(grid, bins))
     if covered and _span(grid, covered) < LEAST_SPAN:
         return Obstacle.TOO_CLOSE
-    clear = [nodes for nodes in covered if continuum.stands_clear(spectrum[nodes])]
+    lines = find_lines(grid, spectrum, noise, covered)
+    between = (nodes[~lines[nodes]] for nodes in covered)
+    clear = [
+        nodes for nodes in between if nodes.size and continuum.stands_clear(spectrum[nodes], noise[nodes])
+    ]
     if len(clear) < 3 or _span(grid, clear) < LEAST_SPAN:
         return Obstacle.FAINT
-    return _unbent(ds, replace(found, bins=tuple(clear)))
+    return _unbent(ds, replace(found, bins=tuple(clear), lines=lines))
 
 
 @np.errstate(divide="ignore", invalid="ignore", over="ignore")  # a spectrum that is not thermal is left alone

@@ -32,7 +32,9 @@ def _model(ds: Readable, fit: Fit, law: Law, cloud: continuum.Cloud) -> Array:
     """The continuum of as many particles at the cloud's temperatures as are as bright as those measured."""
     emission, measured = cloud.at(fit.light.wavelength), fit.light.intensity(ds)
     absorption = law.absorption(fit.light.wavelength)
-    model, _ = emission.intensity(continuum.fit_amount(emission, measured, absorption) * absorption)
+    black = 1e3 * continuum.THICKEST / (absorption.min() * cloud.length.sum())
+    amount = np.fmin(continuum.fit_amount(emission, measured, absorption), black)
+    model, _ = emission.intensity(amount * absorption)
     return np.asarray(model * np.exp(np.log(measured / model).mean()))  # where no amount is bright enough
 
 

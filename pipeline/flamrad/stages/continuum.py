@@ -9,7 +9,7 @@ from flamrad.numerics.arrays import Array
 from flamrad.physics.radiation import continuum
 from flamrad.sightline.absorption_law import Law
 from flamrad.sightline.band import BAND, band_nodes, on_whole_grid
-from flamrad.sightline.colours import Fit, fit_colour, fit_particles, is_luminous
+from flamrad.sightline.colours import Fit, fit_colour, fit_particles, is_luminous, is_too_bright
 from flamrad.sightline.continuum import (
     LIGHT,
     Continuum,
@@ -96,6 +96,8 @@ def _plan(work: Work, index: int) -> _Plan | None:
     colour = light if isinstance(light, Obstacle) else fit_colour(work, light)
     if isinstance(colour, Fit) and is_luminous(work, colour):
         work.put_at(index, continuum_bins=len(colour.light.bins))
+        if is_too_bright(work, colour):
+            work.put_at(index, continuum_obstacle=Obstacle.TOO_BRIGHT)
         return _Plan(colour.light, Law(), colour)
     if sight.luminous or has_few_colours(sight):
         obstacle = colour if isinstance(colour, Obstacle) else Obstacle.NOT_THERMAL

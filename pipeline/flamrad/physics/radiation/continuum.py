@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from flamrad.numerics.arrays import Array, Real
-from flamrad.numerics.least_squares import straight_line
+from flamrad.numerics.least_squares import Minimum, gauss_newton, straight_line
 from flamrad.physics.radiation.fluctuations import gaussian_states
 from flamrad.physics.radiation.planck import planck
 
@@ -16,6 +16,8 @@ WINDOWS = 1e-6 * np.array([(0.4, 0.88), (1.0, 1.08), (1.2, 1.29), (1.58, 1.72), 
 WIDE_WINDOWS = 1e-6 * np.array([(0.3, 1.32), (1.5, 1.76), (2.04, 2.36), (3.45, 4.1), (8.0, 12.5)])
 THICKEST = 3.0  # optical thickness; beyond it, the spectrum hardly depends on the particles
 WORST_MISFIT = 0.1  # rms, relative
+CLEAR = 5.0  # standard deviations by which a signal must stand above its noise
+_SETTLED = 0.02  # the last step in ln α or β, which leaves an error of about its square
 _WIDEST_BIN = 0.03  # of the wavelength; Planck's law is nearly straight over that
 
 
@@ -30,9 +32,9 @@ def window_bins(wavelength: Array, known: Array, windows: Array = WINDOWS) -> li
     return bins
 
 
-def stands_clear(intensity: Array) -> bool:
-    """Whether the mean of a bin's values stands well clear of their scatter."""
-    return bool(intensity.mean() > 5 * intensity.std() / np.sqrt(intensity.size))
+def stands_clear(intensity: Array, noise: Array) -> bool:
+    """Whether the mean of a bin's values stands well clear of their scatter, and of their noise."""
+    return bool(intensity.mean() > CLEAR * max(intensity.std(), noise.mean()) / np.sqrt(intensity.size))
 
 
 def power_law(wavelength: Real, coefficient: Real, exponent: Real) -> Array:
@@ -86,41 +88,34 @@ class Emission:
         """The coefficient that would give this intensity if the cloud were optically thin."""
         return np.asarray(intensity / np.sum(self.reach * self.source, -2))
 
-    def fit(self, intensity: Array, base: Real, terms: Array, start: Array, steps: int) -> Array:
-        """p of an absorption base·exp(p @ terms), by Gauss–Newton on the logarithm of the intensity."""
-        p = start
-        for _ in range(steps):
+    def fit(self, intensity: Array, base: Real, terms: Array, start: Array) -> Minimum:
+        """p of an absorption base·exp(p @ terms), by least squares on the logarithm of the intensity."""
+
+        def model(p: Array) -> tuple[Array, Array]:
             found, rise = self.intensity(base * np.exp(p @ terms))
-            jacobian = (rise / found)[..., None, :] * terms
-            normal = jacobian @ np.swapaxes(jacobian, -1, -2)
-            ridge = (1e-12 * np.trace(normal, axis1=-2, axis2=-1) + 1e-300)[..., None, None] * np.eye(
-                len(terms)
-            )
-            step = np.linalg.solve(normal + ridge, jacobian @ np.log(found / intensity)[..., None])[..., 0]
-            p = p - step / np.maximum(1, np.abs(step).max(-1, keepdims=True))
-        return p
+            return np.log(found / intensity), (rise / found)[..., None, :] * terms
 
-
-_STEPS, _STEPS_FROM_NEAR = 5, 2
+        return gauss_newton(model, start, _SETTLED)
 
 
 def fit_power_law(
     emission: Emission, wavelength: Array, intensity: Array, near: tuple[Array, Array] | None = None
 ) -> tuple[Array, Array]:
-    """α and β of a positive intensity. `near` is the solution for nearly the same cloud, to start from."""
+    """α and β of a positive intensity; NaN if no cloud is bright enough.
+
+    `near` is the solution for nearly the same cloud, to start from.
+    """
     terms = np.stack([np.ones_like(wavelength), -np.log(wavelength * 1e6)])
     if near is None:
         start = straight_line(terms[1], np.log(emission.thin_absorption(intensity)))
     else:
         start = np.log(near[0]), near[1]
-    found = emission.fit(
-        intensity, 1.0, terms, np.stack(start, -1), _STEPS if near is None else _STEPS_FROM_NEAR
-    )
+    found = emission.fit(intensity, 1.0, terms, np.stack(start, -1)).found
     return np.exp(found[..., 0]), found[..., 1]
 
 
 def fit_amount(emission: Emission, intensity: Array, per_amount: Array) -> Array:
-    """The amount of particles that have a known absorption coefficient per unit amount."""
+    """The amount of particles that have a known absorption coefficient per unit amount; NaN likewise."""
     start = np.log(emission.thin_absorption(intensity) / per_amount).mean(-1, keepdims=True)
     terms = np.ones((1, intensity.shape[-1]))
-    return np.asarray(np.exp(emission.fit(intensity, per_amount, terms, start, _STEPS)[..., 0]))
+    return np.asarray(np.exp(emission.fit(intensity, per_amount, terms, start).found[..., 0]))

@@ -1,18 +1,22 @@
 """The temperature of one uniform layer, from the shape of its spectrum or by Schmidt's method.
 
-The fits are least squares on the logarithm of a positive intensity, (..., wavelength). That intensity is
-taken above the far wall's, whose own is `wall`. `weights` are by wavelength.
+The fits are least squares on the intensity itself, (..., wavelength): its logarithm would let the faintest
+readings decide. It is taken above the far wall's, whose own is `wall`. `errors` are its standard deviations
+by wavelength, up to a factor. A fit that does not converge gives NaN.
 """
 
 import numpy as np
 
 from flamrad.numerics.arrays import Array, Real
-from flamrad.numerics.least_squares import straight_line
+from flamrad.numerics.least_squares import gauss_newton, straight_line
+from flamrad.physics.radiation.continuum import THICKEST
 from flamrad.physics.radiation.emittance import cloud_emittance
 from flamrad.physics.radiation.planck import C1L, C2, planck
 
 HOTTEST = 2e4  # K
 _LEAST_ABOVE = 1e-3
+_BOLD_STEP = 0.1  # in ln T, which moves the visible intensity severalfold
+_SETTLED = 1e-4  # of a bold step
 
 
 def above_wall(wavelength: Array, temperature: Array, wall: Real) -> Array:
@@ -25,51 +29,52 @@ def fit_gray(
     wavelength: Array,
     intensity: Array,
     wall: Real = 0.0,
-    weights: Array | None = None,
+    errors: Array | None = None,
     near: Array | None = None,
 ) -> tuple[Array, Array]:
     """Temperature and emittance of a gray layer. NaN if none below 20,000 K has this shape."""
-    share = np.full(wavelength.size, 1 / wavelength.size) if weights is None else weights / weights.sum()
+    errors = intensity if errors is None else errors
     if near is None:  # start from Wien's law
         _, slope = straight_line(C2 / wavelength, np.log(intensity * wavelength**5))
         near = 1 / np.clip(-slope, 1e-4, 1e-2)
-    temperature, log_intensity = near[..., None], np.log(intensity)
-    for _ in range(10):  # Gauss–Newton in ln T
-        ratio = log_intensity - np.log(above_wall(wavelength, temperature, wall))
-        lever = steepness(wavelength, temperature, wall)
-        mean = lever @ share
-        lever = lever - mean[..., None]
-        change = np.clip((lever * ratio) @ share / (lever**2 @ share), -1, 1)
-        temperature = temperature * np.exp(change)[..., None]
-        if not (np.abs(change) > 1e-6).any():
-            break
-    found = temperature[..., 0] < HOTTEST
-    return np.where(found, temperature[..., 0], np.nan), np.where(
-        found, np.exp(ratio @ share - mean * change), np.nan
-    )
+    readings = intensity / errors
+
+    def along(black: Array, vector: Array) -> Array:
+        return np.asarray(np.sum(black * vector, -1, keepdims=True) / np.sum(black**2, -1, keepdims=True))
+
+    def model(warming: Array) -> tuple[Array, Array]:
+        """The emittance enters linearly, so it is solved for at each temperature."""
+        temperature = near[..., None] * np.exp(_BOLD_STEP * warming)
+        black = above_wall(wavelength, temperature, wall) / errors
+        curve = black * along(black, readings)
+        slope = _BOLD_STEP * curve * steepness(wavelength, temperature, wall)
+        return curve - readings, (slope - black * along(black, slope))[..., None, :]
+
+    temperature = near[..., None] * np.exp(_BOLD_STEP * gauss_newton(model, np.zeros(1), _SETTLED).found)
+    temperature = np.where(temperature < HOTTEST, temperature, np.nan)
+    return temperature[..., 0], along(above_wall(wavelength, temperature, wall) / errors, readings)[..., 0]
 
 
 def fit_layer(
-    wavelength: Array, intensity: Array, law: Array, wall: Real, weights: Array, near: tuple[Array, Array]
+    wavelength: Array, intensity: Array, law: Array, wall: Real, errors: Array, near: tuple[Array, Array]
 ) -> tuple[Array, Array]:
     """Temperature and amount of a layer whose optical thickness is amount·law, starting from those `near`."""
-    temperature, amount = (start[..., None] for start in near)
-    for _ in range(25):  # Gauss–Newton in ln T and ln amount
-        depth = amount * law
-        residuals = np.log(intensity / (cloud_emittance(depth) * above_wall(wavelength, temperature, wall)))
-        by_temperature, by_amount = steepness(wavelength, temperature, wall), depth / np.expm1(depth)
-        norm = (by_amount**2 @ weights)[..., None] + 1e-300
-        shared, taken = (
-            (by_amount * part @ weights)[..., None] / norm for part in (by_temperature, residuals)
-        )
-        lever = by_temperature - shared * by_amount
-        warming = (lever * residuals @ weights / (lever**2 @ weights))[..., None]
-        growth = taken - shared * warming
-        damping = np.maximum(1, np.maximum(10 * np.abs(warming), np.abs(growth)))
-        temperature, amount = temperature * np.exp(warming / damping), amount * np.exp(growth / damping)
-        if not (np.abs(warming) + np.abs(growth) > 1e-5).any():
-            break
-    return temperature[..., 0], amount[..., 0]
+
+    def layer(changes: Array) -> tuple[Array, Array]:
+        return near[0] * np.exp(_BOLD_STEP * changes[..., 0]), near[1] * np.exp(changes[..., 1])
+
+    def model(changes: Array) -> tuple[Array, Array]:
+        temperature, amount = (each[..., None] for each in layer(changes))
+        depth, black = amount * law, above_wall(wavelength, temperature, wall) / errors
+        curve = cloud_emittance(depth) * black
+        by_temperature = _BOLD_STEP * curve * steepness(wavelength, temperature, wall)
+        return curve - intensity / errors, np.stack([by_temperature, depth * np.exp(-depth) * black], -2)
+
+    minimum = gauss_newton(model, np.zeros(2), _SETTLED)
+    # The amount of a cloud that is all but black never settles, and its temperature is a gray body's.
+    temperature, amount = layer(minimum.parameters)
+    black = np.min(amount[..., None] * law, -1) > THICKEST
+    return np.where(minimum.converged | black, temperature, np.nan), amount
 
 
 def steepness(wavelength: Array, temperature: Real, wall: Real = 0.0) -> Array:

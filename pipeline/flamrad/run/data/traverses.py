@@ -218,9 +218,7 @@ def _with_ceiling(traverse: Traverse, readings: Array) -> Traverse:
         points = order[np.isfinite(channel + traverse.position)[order]]
         levels = channel[points]
         if np.unique(levels).size > 2:  # two levels are a typed core and its edge
-            marked = at_rail(levels)
-            # A logger repeats its ceiling to the last digit. A level top with scatter is a furnace's core.
-            held[points] |= marked & np.all(levels[marked] == levels.max())
+            held[points] |= at_rail(levels)
     return replace(traverse, held=held)
 
 
