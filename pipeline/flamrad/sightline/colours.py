@@ -18,7 +18,7 @@ from flamrad.uncertainty.draws import NOMINAL, Draws
 
 SHAPE = Source("continuum shape", "shape of the continuum", True)
 TYPICAL_TILT = 0.005  # rms error of a calibration from one wavelength to another
-LEAST_LEVERAGE = 0.25  # with less, 1 % in the ratio of two colours is over 2 % in temperature
+LEAST_SENSITIVITY = 0.25  # with less, 1 % in the ratio of two colours is over 2 % in temperature
 FAINTEST = 5e-5  # the gray emittance of a flame that is all but clean
 BRIGHTEST = 1.15  # the most that a sound calibration makes of a blackbody's
 _SURELY = 2.0  # standard uncertainties
@@ -29,14 +29,14 @@ _LEAST_NOISE = 0.01  # of the intensity, so that no bin rules the fit
 
 
 @dataclass(frozen=True)
-class Lever:
+class ShapeSensitivity:
     """How a change in ln I by bin moves the fitted ln T."""
 
     steepness: Array  # about its mean
     weights: Array
 
     @classmethod
-    def at(cls, wavelength: Array, temperature: float, wall: Real, weights: Array) -> "Lever":
+    def at(cls, wavelength: Array, temperature: float, wall: Real, weights: Array) -> "ShapeSensitivity":
         steepness = np.ravel(pyrometry.steepness(wavelength, temperature, wall))
         return cls(steepness - np.average(steepness, weights=weights), weights / weights.sum())
 
@@ -45,8 +45,12 @@ class Lever:
         """A tilt of the spectrum, as an rms, over the change in ln T that it mimics."""
         return float(np.sqrt(self.weights @ self.steepness**2))
 
+    @property
+    def by_bin(self) -> Array:
+        return np.asarray(self.weights * self.steepness / self.length**2)
+
     def shift(self, change: Array) -> float:
-        return float(self.weights * self.steepness @ np.ravel(change)) / self.length**2
+        return float(self.by_bin @ np.ravel(change))
 
     def left_over(self, change: Array) -> Array:
         """The part of a change that neither the temperature nor the amount takes up."""
@@ -59,21 +63,21 @@ class Lever:
         return float(self.weights @ np.ravel(residuals) ** 2) * count / (count - 2) if count > 2 else 0.0
 
 
-def _gas_shift(ds: Readable, light: Continuum, lever: Lever, temperature: float) -> float:
+def _gas_shift(ds: Readable, light: Continuum, sensitivity: ShapeSensitivity, temperature: float) -> float:
     """What the gas's wings may still do to ln T. If they were not taken out, a typical gas's are tried."""
     intensity, wavelength = light.intensity(ds)[0], light.wavelength
     if light.gas is not None:
         with_gas = replace(light, gas=None).intensity(ds)[0]
-        return _GAS_LEFT * lever.shift(np.nan_to_num(np.log(with_gas / intensity)))
+        return _GAS_LEFT * sensitivity.shift(np.nan_to_num(np.log(with_gas / intensity)))
     if not light.absolute or wavelength[-1] < _CLEAR_OF_GAS:
         return 0.0
     gas = typical_emittance(wavelength, min(temperature, 2500), number(ds, "path_length", light.index))
     seen = np.minimum(intensity / planck(wavelength, temperature), 1)
-    return lever.shift(np.log1p(-np.minimum(gas * (1 - seen) / seen, 0.5)))
+    return sensitivity.shift(np.log1p(-np.minimum(gas * (1 - seen) / seen, 0.5)))
 
 
 @dataclass(frozen=True)
-class Fit:
+class LayerFit:
     """One uniform layer, fitted to a continuum's stated values. With no law, it is a gray body."""
 
     light: Continuum
@@ -86,8 +90,8 @@ class Fit:
     gas_shift: float = 0.0  # in ln T
     doubt: float = 0.0  # standard uncertainty of ln T, from all that the draws of the inputs leave out
 
-    def lever(self, ds: Readable) -> Lever:
-        return Lever.at(
+    def sensitivity(self, ds: Readable) -> ShapeSensitivity:
+        return ShapeSensitivity.at(
             self.light.wavelength,
             self.temperature.item(),
             self.light.wall(ds, self.light.wavelength),
@@ -136,40 +140,40 @@ def tilt_of(light: Continuum) -> float:
     return TYPICAL_TILT if light.sight.setup.unstated == "typical" else 0.0
 
 
-def _judged(ds: Readable, fit: Fit, noise: Array) -> Fit | Obstacle:
+def _judged(ds: Readable, fit: LayerFit, noise: Array) -> LayerFit | Obstacle:
     """Add the misfit and the doubt. A misfit could as well have been a tilt, so it counts as one."""
     light, temperature = fit.light, fit.temperature.item()
     if not temperature < pyrometry.HOTTEST:
         return Obstacle.NOT_THERMAL
-    wavelength, lever = light.wavelength, fit.lever(ds)
-    if has_few_colours(light.sight) and lever.length < LEAST_LEVERAGE:
+    wavelength, sensitivity = light.wavelength, fit.sensitivity(ds)
+    if has_few_colours(light.sight) and sensitivity.length < LEAST_SENSITIVITY:
         return Obstacle.TOO_CLOSE
     wall_share = np.max(planck(wavelength, far_wall(ds, light.index)) / planck(wavelength, temperature))
     if wall_share > (0.8 if light.absolute else 0.002):
         return Obstacle.HOT_WALL
     noise = noise / light.intensity(ds)[0]
     residuals = 1 - fit.curve(ds, wavelength) / light.intensity(ds)
-    misfit = np.sqrt(max(lever.mean_square(residuals) - lever.weights @ noise**2, 0))
-    gas_shift = _gas_shift(ds, light, lever, temperature)
-    parts = [misfit / lever.length, tilt_of(light) / lever.length, gas_shift]
+    misfit = np.sqrt(max(sensitivity.mean_square(residuals) - sensitivity.weights @ noise**2, 0))
+    gas_shift = _gas_shift(ds, light, sensitivity, temperature)
+    parts = [misfit / sensitivity.length, tilt_of(light) / sensitivity.length, gas_shift]
     if has_few_colours(light.sight):  # the draws know no noise of theirs
-        parts.append(float(np.linalg.norm(lever.weights * lever.steepness * noise)) / lever.length**2)
+        parts.append(float(np.linalg.norm(sensitivity.by_bin * noise)))
     if fit.law and light.sight.setup.unstated == "typical":
-        parts.append(fit.law.exponent_doubt(wavelength) * lever.shift(np.log(wavelength)))
+        parts.append(fit.law.exponent_doubt(wavelength) * sensitivity.shift(np.log(wavelength)))
     if fit.law and not light.absolute:
         law = fit.law.absorption(wavelength)
-        parts.append(lever.shift(np.log(cloud_emittance(_UNKNOWN_DEPTH * law / law.mean()) / law)))
+        parts.append(sensitivity.shift(np.log(cloud_emittance(_UNKNOWN_DEPTH * law / law.mean()) / law)))
     return replace(fit, misfit=float(misfit), gas_shift=gas_shift, doubt=float(np.linalg.norm(parts)))
 
 
-def _gray_start(ds: Readable, light: Continuum, law: Law | None, errors: Array) -> Fit:
+def _gray_start(ds: Readable, light: Continuum, law: Law | None, errors: Array) -> LayerFit:
     """The gray fit, or for a shape alone the thin cloud's."""
     wavelength, intensity = light.wavelength, light.intensity(ds)
     thin = law.absorption(wavelength) if law and not light.absolute else 1.0
     temperature, _ = pyrometry.fit_gray(
         wavelength, intensity / thin, light.wall(ds, wavelength), errors / thin
     )
-    return Fit(light, law, errors, (intensity[0] / errors) ** 2, temperature)
+    return LayerFit(light, law, errors, (intensity[0] / errors) ** 2, temperature)
 
 
 def _window_peaks(light: Continuum, signal: Array) -> Array:
@@ -180,7 +184,7 @@ def _window_peaks(light: Continuum, signal: Array) -> Array:
     return np.asarray(np.where(window[:, None] == window, signal, 0).max(1))
 
 
-def fit_colour(ds: Readable, light: Continuum) -> Fit | Obstacle:
+def fit_colour(ds: Readable, light: Continuum) -> LayerFit | Obstacle:
     """The gray body with the continuum's shape. Within a window the values count alike, but for their noise.
 
     That is the custom, and it is proof against an error of the dark. Weighting relative errors alike is proof
@@ -197,19 +201,19 @@ def fit_colour(ds: Readable, light: Continuum) -> Fit | Obstacle:
     return replace(fit, doubt=float(np.hypot(fit.doubt, apart / np.sqrt(3))))
 
 
-def is_too_bright(ds: Readable, colour: Fit) -> bool:
+def is_too_bright(ds: Readable, colour: LayerFit) -> bool:
     """Whether the continuum is surely brighter than a blackbody of its colour."""
-    light, lever = colour.light, colour.lever(ds)
+    light, sensitivity = colour.light, colour.sensitivity(ds)
     if not light.absolute:
         return False
     signal, noise = light.signal_and_noise(ds)
-    of_noise = np.linalg.norm(lever.weights * lever.steepness * noise / signal) / lever.length**2
-    power = lever.weights @ pyrometry.steepness(light.wavelength, colour.temperature.item())
+    of_noise = np.linalg.norm(sensitivity.by_bin * noise / signal)
+    power = sensitivity.weights @ pyrometry.steepness(light.wavelength, colour.temperature.item())
     limit = np.hypot(np.log(BRIGHTEST), _SURELY * power * np.hypot(colour.doubt, of_noise))
     return bool(np.log(colour.solve(ds, light.intensity(ds))[1]) > limit)
 
 
-def fit_particles(ds: Readable, light: Continuum, law: Law) -> Fit | Obstacle:
+def fit_particles(ds: Readable, light: Continuum, law: Law) -> LayerFit | Obstacle:
     """The layer of particles with this law that has the continuum's shape. Noisy bins count for less."""
     wavelength, intensity, (signal, noise) = light.wavelength, light.intensity(ds), light.signal_and_noise(ds)
     fit, absorption = (
@@ -218,7 +222,7 @@ def fit_particles(ds: Readable, light: Continuum, law: Law) -> Fit | Obstacle:
     )
     temperature, emittance = fit.solve(ds, intensity)
     gray = _judged(ds, replace(fit, law=None), noise) if light.absolute and emittance > BRIGHTEST else None
-    if isinstance(gray, Fit) and is_too_bright(ds, gray):
+    if isinstance(gray, LayerFit) and is_too_bright(ds, gray):
         return Obstacle.TOO_BRIGHT
     if light.absolute and np.ptp(absorption) > 0 and not emittance > cloud_emittance(continuum.THICKEST):
         if np.isnan(temperature):  # a steep law may look bluer than any gray body
@@ -231,12 +235,12 @@ def fit_particles(ds: Readable, light: Continuum, law: Law) -> Fit | Obstacle:
     found = _judged(ds, fit, noise)
     return (
         Obstacle.NOT_THERMAL
-        if isinstance(found, Fit) and not found.misfit < continuum.WORST_MISFIT
+        if isinstance(found, LayerFit) and not found.misfit < continuum.WORST_MISFIT
         else found
     )
 
 
-def is_luminous(ds: Readable, colour: Fit) -> bool:
+def is_luminous(ds: Readable, colour: LayerFit) -> bool:
     """Whether a spectrum that names no particles has a continuum, and not just noise or the gas's wings."""
     light = colour.light
     if np.min(light.intensity(ds) / (light.wall(ds, light.wavelength) + 1e-300)) < 0.05:

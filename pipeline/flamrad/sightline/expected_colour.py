@@ -10,7 +10,7 @@ from flamrad.numerics.least_squares import correlation_length
 from flamrad.physics.radiation import continuum
 from flamrad.run.keys.fields import Value
 from flamrad.sightline.absorption_law import Law
-from flamrad.sightline.colours import Fit, Lever, fit_particles, tilt_of
+from flamrad.sightline.colours import LayerFit, ShapeSensitivity, fit_particles, tilt_of
 from flamrad.sightline.continuum import Continuum
 from flamrad.signals.flicker import Flicker
 from flamrad.units.kinds import NUMBER
@@ -21,14 +21,14 @@ _FINEST = 2e-4  # rms; no misfit below this tells anything
 
 
 @dataclass(frozen=True)
-class _Comparison:
+class _ColourExcess:
     expected: float  # K
     excess: float
     noise: float  # the standard uncertainty of the excess, from the spectrum alone
     misfit: float  # rms, once the traverse's temperatures have been moved by the excess
 
 
-def _model(ds: Readable, fit: Fit, law: Law, cloud: continuum.Cloud) -> Array:
+def _model(ds: Readable, fit: LayerFit, law: Law, cloud: continuum.Cloud) -> Array:
     """The continuum of as many particles at the cloud's temperatures as are as bright as those measured."""
     emission, measured = cloud.at(fit.light.wavelength), fit.light.intensity(ds)
     absorption = law.absorption(fit.light.wavelength)
@@ -38,7 +38,7 @@ def _model(ds: Readable, fit: Fit, law: Law, cloud: continuum.Cloud) -> Array:
     return np.asarray(model * np.exp(np.log(measured / model).mean()))  # where no amount is bright enough
 
 
-def _flicker_error(ds: Readable, light: Continuum, lever: Lever) -> float:
+def _flicker_error(ds: Readable, light: Continuum, sensitivity: ShapeSensitivity) -> float:
     """What the flicker that the scans show does to ln T. Its error in the total tells how long it lasts."""
     rms, in_total = number(ds, "flicker", light.index), number(ds, "flicker_error", light.index)
     if not rms > 0:
@@ -48,7 +48,7 @@ def _flicker_error(ds: Readable, light: Continuum, lever: Lever) -> float:
     rms /= np.sqrt(len(light.sight.scans))
     length = max((in_total / rms * energy.sum()) ** 2 / np.sum(energy**2), 1)
     pull = np.zeros(light.grid.size)
-    for nodes, of_bin in zip(light.bins, lever.weights * lever.steepness / lever.length**2, strict=True):
+    for nodes, of_bin in zip(light.bins, sensitivity.by_bin, strict=True):
         pull[nodes] = of_bin / nodes.size
         pull[nodes] *= (
             spectrum[nodes].mean() / light.on_nodes(ds, nodes).mean()
@@ -56,31 +56,31 @@ def _flicker_error(ds: Readable, light: Continuum, lever: Lever) -> float:
     return float(np.sqrt(Flicker(rms, length).covariance(pull[None]).item()))
 
 
-def _noise(ds: Readable, fit: Fit, law: Law, lever: Lever, residuals: Array) -> float:
+def _noise(ds: Readable, fit: LayerFit, law: Law, sensitivity: ShapeSensitivity, residuals: Array) -> float:
     light = fit.light
     # Neighbouring bins share their errors, and each of the fit's two parameters takes up one such stretch.
-    independent = max(1 / np.sum(lever.weights**2) / correlation_length(residuals), 3)
-    scatter = np.sqrt(lever.weights @ residuals**2 / (independent - 2)) / lever.length
-    of_law = (law.exponent.u or 0) * lever.shift(np.log(light.wavelength)) if law.exponent else 0.0
+    independent = max(1 / np.sum(sensitivity.weights**2) / correlation_length(residuals), 3)
+    scatter = np.sqrt(sensitivity.weights @ residuals**2 / (independent - 2)) / sensitivity.length
+    of_law = (law.exponent.u or 0) * sensitivity.shift(np.log(light.wavelength)) if law.exponent else 0.0
     parts = [
-        max(scatter, _flicker_error(ds, light, lever)),
-        tilt_of(light) / lever.length,
+        max(scatter, _flicker_error(ds, light, sensitivity)),
+        tilt_of(light) / sensitivity.length,
         fit.gas_shift,
         of_law,
     ]
     return float(np.linalg.norm(parts))
 
 
-def _compare(ds: Readable, fit: Fit, law: Law, cloud: continuum.Cloud) -> _Comparison:
+def _compare(ds: Readable, fit: LayerFit, law: Law, cloud: continuum.Cloud) -> _ColourExcess:
     expected = fit.solve(ds, _model(ds, fit, law, cloud))[0].item()
-    ratio, lever = fit.temperature.item() / expected, fit.lever(ds)
+    ratio, sensitivity = fit.temperature.item() / expected, fit.sensitivity(ds)
     moved = _model(ds, fit, law, replace(cloud, temperature=cloud.temperature * ratio))
-    residuals = lever.left_over(np.log(fit.light.intensity(ds) / moved))
-    misfit = np.sqrt(lever.mean_square(residuals)) if residuals.size >= _FEWEST_TO_TELL_LAWS else np.nan
-    return _Comparison(expected, ratio - 1, _noise(ds, fit, law, lever, residuals), misfit)
+    residuals = sensitivity.left_over(np.log(fit.light.intensity(ds) / moved))
+    misfit = np.sqrt(sensitivity.mean_square(residuals)) if residuals.size >= _FEWEST_TO_TELL_LAWS else np.nan
+    return _ColourExcess(expected, ratio - 1, _noise(ds, fit, law, sensitivity, residuals), misfit)
 
 
-def compare_with_traverse(ds: Readable, fit: Fit, law: Law) -> dict[str, float]:
+def compare_with_traverse(ds: Readable, fit: LayerFit, law: Law) -> dict[str, float]:
     """The dataset's variables of the comparison. A law that is only assumed is set beside 1/λ."""
     light = fit.light
     if not light.absolute or (cloud := light.cloud(ds)) is None:
@@ -91,7 +91,7 @@ def compare_with_traverse(ds: Readable, fit: Fit, law: Law) -> dict[str, float]:
         "temperature_excess": own.excess,
         "excess_noise": own.noise,
     }
-    if not law.stated and isinstance(steeper := fit_particles(ds, light, DISPERSIVE), Fit):
+    if not law.stated and isinstance(steeper := fit_particles(ds, light, DISPERSIVE), LayerFit):
         other = _compare(ds, steeper, DISPERSIVE, cloud)
         found["dispersive_excess"] = other.excess
         found["dispersive_misfit"] = (other.misfit + _FINEST) / (own.misfit + _FINEST)

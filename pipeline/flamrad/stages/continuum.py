@@ -9,7 +9,7 @@ from flamrad.numerics.arrays import Array
 from flamrad.physics.radiation import continuum
 from flamrad.sightline.absorption_law import Law
 from flamrad.sightline.band import BAND, band_nodes, on_whole_grid
-from flamrad.sightline.colours import Fit, fit_colour, fit_particles, is_luminous, is_too_bright
+from flamrad.sightline.colours import LayerFit, fit_colour, fit_particles, is_luminous, is_too_bright
 from flamrad.sightline.continuum import (
     LIGHT,
     Continuum,
@@ -24,11 +24,11 @@ from flamrad.sightline.segments import SEGMENTS
 
 
 @dataclass(frozen=True)
-class _Plan:
+class _ContinuumFits:
     light: Continuum
     law: Law
-    colour: Fit | None
-    particles: Fit | None = None
+    colour: LayerFit | None
+    particles: LayerFit | None = None
     power_law: tuple[Array, Array] | None = None  # α and β, if they fit along the gas's temperatures
     own_amount: bool = False  # there is no gas temperature, so the amount comes with the particles' own
 
@@ -56,7 +56,7 @@ def _power_law(work: Work, light: Continuum) -> tuple[Array, Array] | None:
     return alpha, beta
 
 
-def _shows_amount(work: Work, fit: Fit, law: Law) -> bool:
+def _shows_amount(work: Work, fit: LayerFit, law: Law) -> bool:
     """Record the curve of a fit that stands alone, and say whether a volume fraction follows from it."""
     light, nodes = fit.light, band_nodes(work, fit.light.index)
     if not light.absolute:
@@ -69,36 +69,36 @@ def _shows_amount(work: Work, fit: Fit, law: Law) -> bool:
     return bool(depth < continuum.THICKEST)
 
 
-def _plan_laden(work: Work, light: Continuum) -> _Plan:
+def _plan_laden(work: Work, light: Continuum) -> _ContinuumFits:
     index, keys = light.index, light.sight.keys
     law, colour = Law.of(work.run.keys, keys.material), fit_colour(work, light)
     fit = fit_particles(work, light, law)
     work.put_at(index, continuum_bins=len(light.bins))
     if isinstance(fit, Obstacle):
         work.put_at(index, continuum_obstacle=fit)
-    particles = fit if keys.particles and isinstance(fit, Fit) else None
+    particles = fit if keys.particles and isinstance(fit, LayerFit) else None
     if particles:
         work.put_at(index, particle_exponent=law.mean_exponent(light.wavelength))
-    gray = colour if isinstance(colour, Fit) else None
+    gray = colour if isinstance(colour, LayerFit) else None
     if not has_gas_temperature(work, index):
-        return _Plan(
+        return _ContinuumFits(
             light, law, gray, particles, own_amount=bool(particles and _shows_amount(work, particles, law))
         )
-    if isinstance(fit, Fit):
+    if isinstance(fit, LayerFit):
         work.put_at(index, **compare_with_traverse(work, fit, law))
-    return _Plan(light, law, gray, particles, _power_law(work, light))
+    return _ContinuumFits(light, law, gray, particles, _power_law(work, light))
 
 
-def _plan(work: Work, index: int) -> _Plan | None:
+def _plan(work: Work, index: int) -> _ContinuumFits | None:
     sight, light = work.run.sights[index], find_continuum(work, work.run, index)
     if isinstance(light, Continuum) and sight.luminous:
         return _plan_laden(work, light)
     colour = light if isinstance(light, Obstacle) else fit_colour(work, light)
-    if isinstance(colour, Fit) and is_luminous(work, colour):
+    if isinstance(colour, LayerFit) and is_luminous(work, colour):
         work.put_at(index, continuum_bins=len(colour.light.bins))
         if is_too_bright(work, colour):
             work.put_at(index, continuum_obstacle=Obstacle.TOO_BRIGHT)
-        return _Plan(colour.light, Law(), colour)
+        return _ContinuumFits(colour.light, Law(), colour)
     if sight.luminous or has_few_colours(sight):
         obstacle = colour if isinstance(colour, Obstacle) else Obstacle.NOT_THERMAL
         work.put_at(index, continuum_bins=0, continuum_obstacle=obstacle)
@@ -106,7 +106,7 @@ def _plan(work: Work, index: int) -> _Plan | None:
 
 
 @np.errstate(divide="ignore", invalid="ignore", over="ignore")  # what fails is judged by its misfit
-def _choose(work: Work) -> list[_Plan]:
+def _choose(work: Work) -> list[_ContinuumFits]:
     sights = work.run.sights
     backlit = {sight.keys.backlit for sight in sights}  # these hold the source's light as well
     tried = [index for index, sight in enumerate(sights) if sight.spectral and sight.name not in backlit]
@@ -117,7 +117,7 @@ def _choose(work: Work) -> list[_Plan]:
     return plans
 
 
-def _fit_along_path(work: Work, plan: _Plan, binned: Array) -> None:
+def _fit_along_path(work: Work, plan: _ContinuumFits, binned: Array) -> None:
     light, cloud = plan.light, plan.light.cloud(work, work.draws)
     assert cloud is not None
     emission = cloud.at(light.wavelength)
@@ -148,7 +148,7 @@ def _fit_along_path(work: Work, plan: _Plan, binned: Array) -> None:
     choose=_choose,
 )
 @np.errstate(divide="ignore", invalid="ignore", over="ignore")
-def fit_windows(work: Work, plans: list[_Plan]) -> None:
+def fit_windows(work: Work, plans: list[_ContinuumFits]) -> None:
     """Fit the colour and particle temperatures, α, β and soot's volume fraction between the gas bands."""
     for plan in plans:
         index, binned = plan.light.index, plan.light.intensity(work, work.draws)

@@ -6,12 +6,12 @@ from flamrad.chain.steps import Stage, Work, step
 from flamrad.dataset.access import rows
 from flamrad.run.keys.requirements import backdrops
 from flamrad.sightline.absorption_law import Law
-from flamrad.sightline.colours import Fit, fit_particles
+from flamrad.sightline.colours import LayerFit, fit_particles
 from flamrad.sightline.continuum import LIGHT, Continuum, find_continuum, has_gas_temperature
 
 
 @np.errstate(divide="ignore", invalid="ignore", over="ignore")  # what fails is judged by its misfit
-def _choose(work: Work) -> dict[int, Fit]:
+def _choose(work: Work) -> dict[int, LayerFit]:
     fits, run = {}, work.run
     for index, sight in enumerate(run.sights):
         wanted = sight.spectral and sight.keys.particles and sight.name not in backdrops(run.keys)
@@ -23,7 +23,7 @@ def _choose(work: Work) -> dict[int, Fit]:
             if isinstance(light, Continuum)
             else None
         )
-        if isinstance(fit, Fit):
+        if isinstance(fit, LayerFit):
             fits[index] = fit
             work.put_at(index, temperature_is_optical=1)
     did = f"{len(fits)} measurements take it as their mean temperature"
@@ -38,7 +38,7 @@ def _choose(work: Work) -> dict[int, Fit]:
     choose=_choose,
 )
 @np.errstate(divide="ignore", invalid="ignore", over="ignore")
-def stand_in(work: Work, fits: dict[int, Fit]) -> None:
+def stand_in(work: Work, fits: dict[int, LayerFit]) -> None:
     """Take the particles' temperature as the mean temperature, where there is no traverse or temperature."""
     if not fits:
         return

@@ -10,7 +10,7 @@ _BORROWED = 4  # degrees of freedom that each place takes from the traverse as a
 
 
 @dataclass(frozen=True)
-class Scatter:
+class ReadingScatter:
     """The standard error of each place's mean, and the share of its variance that is common to all."""
 
     error: Array
@@ -30,7 +30,7 @@ def _turns(place: Array) -> Array:
     return turn
 
 
-def scatter_of(readings: Array, place: Array) -> Scatter | None:
+def scatter_of(readings: Array, place: Array) -> ReadingScatter | None:
     """`readings` is (row, repeat) with NaN for gaps, and `place` numbers the rows' places from 0.
 
     A place that was read once has the scatter of the others. If the second pass lies above or below the
@@ -53,4 +53,4 @@ def scatter_of(readings: Array, place: Array) -> Scatter | None:
 
     pairs = over_pairs(np.sqrt(freedom / counts)[at])
     common = over_pairs(deviation) / pairs / pooled if pairs > 1e-9 else 0.0
-    return Scatter(np.sqrt(variance / counts), float(np.clip(common, 0, 1)))
+    return ReadingScatter(np.sqrt(variance / counts), float(np.clip(common, 0, 1)))

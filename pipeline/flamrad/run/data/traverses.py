@@ -10,7 +10,7 @@ from flamrad.errors import InputError
 from flamrad.formats.tables import TRAVERSE_ROLES
 from flamrad.numerics.arrays import Array
 from flamrad.physics.thermocouples.its90 import Curve
-from flamrad.physics.thermocouples.reading_scatter import Scatter, scatter_of
+from flamrad.physics.thermocouples.reading_scatter import ReadingScatter, scatter_of
 from flamrad.run.data.columns import Note, Sheet, read_sheet
 from flamrad.run.data.composition import GASES, RADIATING, read_composition
 from flamrad.run.data.half_traverses import radii_of, refuse_unless_half
@@ -50,7 +50,7 @@ class Traverse:
     notes: tuple[Note, ...]
     place: Array  # numbers the points; repeats and mirror images have the same number
     held: Array  # whether the reading is at the logger's ceiling
-    scatter: Scatter | None = None  # of the junction's temperature, by place
+    scatter: ReadingScatter | None = None  # of the junction's temperature, by place
 
     @property
     def has_species(self) -> bool:
