@@ -174,3 +174,10 @@ def test_a_wall_at_absolute_zero_is_not_hot(rig):
     ds = reduce_traverse(rig, setup, keys=PYROMETER, draws=20, position__cm=CM, temperature__K=flame(CM))
     assert ds.verdict == "good"
     assert status_of(ds, "cold_far_wall") == "passed"
+
+
+@pytest.mark.parametrize(("kelvin", "more"), [(1750, set()), (1900, {"emittance_above_one"})])
+def test_a_far_wall_that_is_hotter_than_the_flame_is_one_warning(rig, kelvin, more):
+    setup = f'{PATH}\nfar_wall_temperature = "1800 K"'
+    ds = reduce_traverse(rig, setup, keys=f'pyrometer = "{kelvin} K"', position__cm=CM, temperature__K=1500)
+    assert flags_of(ds, "a") - {"unused_setting"} == {"hot_wall", *more}

@@ -124,6 +124,13 @@ def _brightest_stretch(ds: xr.Dataset, index: int, sight: Sight) -> tuple[float,
     return float(least.max()), int(nodes.start + np.argmax(least) + width // 2)
 
 
+def _most_emittance(ds: xr.Dataset, index: int) -> float:
+    """1, or more before a far wall that is hotter than the flame, since εt includes its light."""
+    flame, wall = (number(ds, f"{of}_temperature", index) for of in ("mean", "far_wall"))
+    of_flame, of_hotter = planck.band_intensity(*band_of(ds, index), np.array([flame, np.fmax(flame, wall)]))
+    return float(of_hotter / of_flame)
+
+
 def _spectrum_below_blackbody(ds: xr.Dataset, index: int, sight: Sight) -> Outcome:
     share, node = _brightest_stretch(ds, index, sight)
     if share <= BLACK:
@@ -142,10 +149,10 @@ def below_blackbody(ds: xr.Dataset, run: Run) -> Outcomes:
     """The flame is no brighter than a blackbody."""
     for index, sight in enumerate(run.sights):
         emittance = number(ds, "emittance_total", index)
-        if emittance > 1 + 1e-9:
+        if emittance > 1 + 1e-9 and (excess := np.log(emittance / _most_emittance(ds, index))) > 0:
             u = _relative_uncertainty(ds, index)
             text = f"εt is {emittance:.3f} ± {u * emittance:.3f}, and no flame's is above 1."
-            outcome = weighed(sight.name, np.log(emittance), COVERAGE * u, Flag.EMITTANCE_ABOVE_ONE, text)
+            outcome = weighed(sight.name, excess, COVERAGE * u, Flag.EMITTANCE_ABOVE_ONE, text)
             yield outcome
             if outcome.status == FAILED:
                 continue
