@@ -38,7 +38,8 @@ class BandResults:
 
 def band_results(ds: xr.Dataset, run: Run, index: int) -> BandResults:
     sight, nodes = run.sights[index], band_nodes(ds, index)
-    name = on_scale("spectral_intensity", sight.spectrum.relative if sight.spectrum else run.relative)
+    relative = sight.spectrum.relative if sight.spectrum else run.relative
+    name = on_scale("spectral_intensity", relative)
     grid = values(ds, "wavelength", nodes)
     intensity, uncertainty = (
         np.nan_to_num(np.abs(bridge(grid, values(ds, own, index, nodes)))) if own in ds else 0 * grid
@@ -46,7 +47,9 @@ def band_results(ds: xr.Dataset, run: Run, index: int) -> BandResults:
     )
     uncertainty = np.maximum(uncertainty, ROUNDING * intensity)
     weights, asked = trapezoid_weights(grid), sight.setup.limits or (0, 0)
-    u_total = np.nan_to_num(number(ds, "u_total_intensity", index), nan=uncertainty @ weights)
+    # A shape has no total, and its own ± stands in. Any other total that is missing has no ± to hide a fault.
+    of_shape = uncertainty @ weights if relative else 0.0
+    u_total = np.nan_to_num(number(ds, "u_total_intensity", index), nan=of_shape)
     u_total = max(u_total, ROUNDING * intensity @ weights)
     as_asked = grid.size > 1 and np.allclose(grid[[0, -1]], asked, rtol=0, atol=np.gradient(grid)[[0, -1]])
     return BandResults(nodes, grid, intensity, uncertainty, intensity @ weights, u_total, as_asked)

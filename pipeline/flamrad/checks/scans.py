@@ -141,7 +141,7 @@ def _why_not_corrected(ds: xr.Dataset, index: int, which: slice) -> str:
             "The scans show no fall that noise or the flame's own changes do not explain, so they are "
             "averaged."
         )
-    return "The scans have no start times that differ, or too little signal, so they are averaged."
+    return "The scans have no start times that differ, or no rate of fouling fits them, so they are averaged."
 
 
 def _falls_beyond_chance(ds: xr.Dataset, run: Run, index: int) -> bool:

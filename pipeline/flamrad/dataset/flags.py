@@ -28,7 +28,7 @@ class Flag(Enum):
     )
     WEAK_RESPONSE = Meaning(
         CHECK,
-        "The response is too weak in part of the band",
+        "The calibration's signal is too weak in part of the band",
         "Narrow setup.band, purge the optics, or calibrate with a hotter blackbody.",
     )
     WAVELENGTH_DOUBTFUL = Meaning(
@@ -38,7 +38,7 @@ class Flag(Enum):
     )
     BLACKBODIES_DISAGREE = Meaning(
         CHECK,
-        "The standards' scans disagree",
+        "The blackbodies or lamps do not agree with each other",
         "Check their temperatures, gains and zeros, and the detector's linearity.",
     )
     FOULING_NOT_CORRECTED = Meaning(
@@ -98,7 +98,9 @@ class Flag(Enum):
         "The flame and its gas_only cover different bands or paths",
         "Measure both alike, with one setup.",
     )
-    GAS_ONLY_FLAGGED = Meaning(CHECK, "The gas_only measurement is in doubt", "Attend to its warnings first.")
+    GAS_ONLY_FLAGGED = Meaning(
+        CHECK, "The flame without particles (gas_only) has warnings", "Attend to its warnings first."
+    )
     HOT_WALL = Meaning(
         CHECK,
         "The far wall's radiation is counted as the flame's",
@@ -110,7 +112,9 @@ class Flag(Enum):
     )
     UNUSED_SETTING = Meaning(NOTE, "A setting was not used", "Remove it if it is not meant.")
     MODEL_RANGE = Meaning(
-        NOTE, "The forward model is outside its range", "Trust the predicted spectrum less where this holds."
+        NOTE,
+        "The model of the gas is outside its range",
+        "Trust the predicted spectrum less where this holds.",
     )
     MODEL_MISMATCH = Meaning(
         CHECK,
@@ -119,17 +123,17 @@ class Flag(Enum):
     )
     RETRIEVAL_MISMATCH = Meaning(
         CHECK,
-        "The retrieval does not confirm the traverse",
+        "The temperature found from the spectrum does not confirm the traverse",
         "Check the thermocouple's emissivity, diameter and velocity, and the blackbody.",
     )
     NO_CONTINUUM = Meaning(
         NOTE,
-        "The continuum could not be fitted",
+        "The particles' light between the gas bands could not be fitted",
         "It needs a clear signal between the gas bands, from 0.4 to 4 µm.",
     )
     FILE_READING = Meaning(
         NOTE,
-        "A file was read with the help of its header or your settings",
+        "A choice was made in reading a file",
         "See that this is what you meant.",
     )
     FILE_DOUBTFUL = Meaning(
@@ -137,11 +141,13 @@ class Flag(Enum):
     )
     EXPOSURE_MISMATCH = Meaning(
         CHECK,
-        "The gains and the exposures in the files' headers disagree",
-        "Correct the gain, or leave it out so that the headers decide.",
+        "A scan and its standard were not taken with the same settings",
+        "Take both alike, or state the gain that makes up for the difference in the scan's entry.",
     )
     DARK_MISMATCH = Meaning(
-        CHECK, "A dark scan was taken at another exposure", "Take the dark with the settings of its scan."
+        CHECK,
+        "A dark was not taken with the settings of its scan",
+        "Take the dark again, with the same exposure and gain.",
     )
     SIGNAL_STEP = Meaning(
         REPEAT,
@@ -184,7 +190,7 @@ class Flag(Enum):
         "Check their diameters and emissivities, and look for deposits.",
     )
     READING_DRIFTS = Meaning(
-        CHECK, "A logged reading drifts", "Choose a window of time in which the flame was steady."
+        CHECK, "A logged reading is not steady", "Choose a window of time in which the flame was steady."
     )
     NO_OPTICAL_RESULT = Meaning(
         CHECK, "These readings cannot give an optical temperature", "Change what is named, and measure again."
@@ -252,7 +258,7 @@ class Flag(Enum):
     )
     READING_IN_DOUBT = Meaning(
         CHECK,
-        "A pyrometer's or radiometer's reading cannot be corrected well",
+        "A pyrometer's or radiometer's reading may be wrongly corrected",
         "Do what is named, and reduce again.",
     )
     OPTICAL_LIMIT = Meaning(
@@ -262,8 +268,8 @@ class Flag(Enum):
     )
     LAMP_TABLE_ROUGH = Meaning(
         CHECK,
-        "The lamp's table is too coarse or uneven to interpolate",
-        "Check the row named against the certificate, or give more rows.",
+        "A row of the lamp's table is out of line",
+        "Check that row against the certificate. If it is right, the table needs more rows there.",
     )
     ROOM_LIGHT = Meaning(
         NOTE,
@@ -273,7 +279,7 @@ class Flag(Enum):
     WITHIN_UNCERTAINTY = Meaning(
         NOTE,
         "Something is amiss, but it moves no result by more than its ±",
-        "The results stand. Mend it before the next run.",
+        "The results stand. If you can, mend it before the next run.",
     )
     RUN_DISAGREES = Meaning(
         CHECK,

@@ -45,8 +45,13 @@ class Part:
         return self.scans[0].spec.calibration
 
     @property
-    def timed(self) -> bool:
+    def has_times(self) -> bool:
         return len({scan.spec.start and scan.spec.start.value for scan in self.scans}) > 1
+
+    @property
+    def timed(self) -> bool:
+        """Whether the scans' times are used. They are not if no rate of fouling fits the scans."""
+        return self.has_times and (self._fitted_rate is not None or not self.comparable)
 
     @cached_property
     def floor(self) -> Array:
@@ -83,11 +88,15 @@ class Part:
         )
 
     @cached_property
+    def _fitted_rate(self) -> Array | None:
+        if not (self.has_times and self.comparable):
+            return None
+        return window_fouling.fit_rate(self.basis, self.net, self.time, self.weight)
+
+    @property
     def own_rate(self) -> Array:
         """The rate of fouling that would explain these scans alone; nil if they are not timed."""
-        if not (self.timed and self.comparable):
-            return np.zeros(self.grid.size)
-        return window_fouling.fit_rate(self.basis, self.net, self.time, self.weight)
+        return np.zeros(self.grid.size) if self._fitted_rate is None else self._fitted_rate
 
     @cached_property
     def influence(self) -> Array:

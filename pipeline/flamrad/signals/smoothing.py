@@ -1,4 +1,7 @@
-"""Filters along the last axis. They equal scipy.ndimage's, whose import would cost a tenth of a second."""
+"""Filters along the last axis, equal to scipy.ndimage's.
+
+Importing that would add 4 % of the start-up time to every reduction of scans: see benchmarks/filters.py.
+"""
 
 from typing import Literal
 

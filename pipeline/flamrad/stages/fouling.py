@@ -94,7 +94,10 @@ def _choose(work: Work) -> dict[int, list[Piece]]:
         _put_findings(work, index, plans[index])
     fitted = sum(any(piece.correction for piece in pieces) for pieces in plans.values())
     skipped = "no measurement's timed scans show fouling" if run.scans else "no raw scans"
-    work.record("fouling", fitted, f"corrected {fitted} of {len(run.sights)} measurements", skipped)
+    did = f"corrected {fitted} of {len(run.sights)} measurements"
+    unsettled = ", ".join(part.sight.name for part in parts if part.has_times and not part.timed)
+    failure = f"; the fit of its rate did not converge for {unsettled}" * bool(unsettled)
+    work.record("fouling", fitted, did + failure, skipped + failure)
     return plans
 
 

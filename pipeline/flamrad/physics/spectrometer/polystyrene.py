@@ -34,6 +34,7 @@ _WAVENUMBER = np.arange(3600.0, 450.0, -1.5)
 _FWHM = np.sqrt(8 * np.log(2))
 _MOST_SAMPLES = 1400
 _STEP = np.sqrt(np.finfo(float).eps)  # of a finite difference
+_FEW_TRIALS, _MANY_TRIALS = 20, 200  # steps of the fit: to rank the guesses, and to finish the best
 _LEAST_EXPLAINED = 0.8
 _STEEPEST_BASELINE = 1.8
 _POSITION_UNCERTAINTY = 100.0  # 1/m
@@ -174,9 +175,12 @@ class _Refined:
     covariance: Array  # of centre and slope
     fitted: Array
     baseline: Array
+    converged: bool
 
 
-def _refine(pattern: _Pattern, guess: _Placement, x: Array, ratio: Array, weight: Array) -> _Refined:
+def _refine(
+    pattern: _Pattern, guess: _Placement, x: Array, ratio: Array, weight: Array, trials: int
+) -> _Refined:
     """Adjust the placement, the bands' width and each band's depth, under a smooth baseline."""
     from scipy.optimize import least_squares
 
@@ -226,7 +230,7 @@ def _refine(pattern: _Pattern, guess: _Placement, x: Array, ratio: Array, weight
         return np.vstack([(changes * baseline).T + design @ np.linalg.solve(normal, pull.T), priors])
 
     reach = np.concatenate([[5, 5, 2, 1, 4], np.full(seen.sum(), 2.0)])
-    solution = least_squares(residuals, 0 * reach, jacobian, (-reach, reach), ftol=1e-3, max_nfev=20)
+    solution = least_squares(residuals, 0 * reach, jacobian, (-reach, reach), ftol=1e-3, max_nfev=trials)
     transmittance, misfit = film(solution.x), solution.fun[: x.size]
     baseline = under(transmittance)[0]
     fitted = transmittance * baseline
@@ -234,7 +238,7 @@ def _refine(pattern: _Pattern, guess: _Placement, x: Array, ratio: Array, weight
     steepness = np.abs(np.gradient(fitted))
     variance = np.mean(misfit[steepness >= np.percentile(steepness, 80)] ** 2) * correlation_length(misfit)
     covariance = np.linalg.pinv(solution.jac.T @ solution.jac)[:2, :2] * variance * step**2
-    return _Refined(solution.cost, placement(solution.x), covariance, fitted, baseline)
+    return _Refined(solution.cost, placement(solution.x), covariance, fitted, baseline, solution.success)
 
 
 def fit_polystyrene(disperser: Disperser, drum: Array, ratio: Array, noise: Array) -> PolystyreneFit:
@@ -251,13 +255,18 @@ def fit_polystyrene(disperser: Disperser, drum: Array, ratio: Array, noise: Arra
 
     pattern = _Pattern(disperser)
     fits = [
-        _refine(pattern, guess, x, ratio, weight) for guess in _first_guesses(pattern, disperser, x, ratio)
+        _refine(pattern, guess, x, ratio, weight, _FEW_TRIALS)
+        for guess in _first_guesses(pattern, disperser, x, ratio)
     ]
     best = min(fits, key=lambda fit: fit.cost)
+    if not best.converged:
+        best = _refine(pattern, best.placement, x, ratio, weight, _MANY_TRIALS)
     observed, left = (_structure(values * weight, x.size // 6) for values in (ratio, ratio - best.fitted))
     explained = float(1 - np.sum(left**2) / np.sum(observed**2))
     if not explained > _LEAST_EXPLAINED:
         raise PatternError(f"polystyrene's bands account for only {max(explained, 0):.0%} of its structure")
+    if not best.converged:
+        raise PatternError("the fit of its bands does not converge")
     darkest, brightest = np.percentile(best.baseline, [3, 97])
     if not brightest < _STEEPEST_BASELINE * darkest:
         raise PatternError("between the bands the ratio of the two scans is far from level, as no film's is")

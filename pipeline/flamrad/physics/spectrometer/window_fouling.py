@@ -7,7 +7,8 @@ import numpy as np
 
 from flamrad.numerics.arrays import Array
 
-_BLOCKS = 24
+_BLOCKS = 24  # stretches of the spectrum over which scans are compared
+_EXACT = 1e-14  # the fit goes on to the last digit, so that it is the same on any processor
 
 
 def smooth_basis(wavelength: Array, weight: Array) -> Array:
@@ -35,22 +36,25 @@ def _slopes(rate: Array, signal: Array, time: Array, weight: Array) -> tuple[Arr
     return fitted, -fitted * (time - mean_time)
 
 
-def _linearise(rate: Array, signal: Array, time: Array, weight: Array) -> tuple[Array, Array]:
-    """At each wavelength: the weight of its own estimate of r, and that weight times the step in r."""
-    fitted, slope = _slopes(rate, signal, time, weight)
-    return np.sum(weight * slope**2, 0), np.sum(weight * slope * (signal - fitted), 0)
+def fit_rate(basis: Array, signal: Array, time: Array, weight: Array) -> Array | None:
+    """r(λ) in 1/s, by least squares on the signals themselves, so that noise near zero does no harm.
 
+    None if the fit does not converge.
+    """
+    from scipy.optimize import least_squares
 
-def fit_rate(basis: Array, signal: Array, time: Array, weight: Array) -> Array:
-    """r(λ) in 1/s, by least squares on the signals themselves, so that noise near zero does no harm."""
-    rate, longest = np.zeros(signal.shape[-1]), np.abs(time).max()
-    for _ in range(8):
-        information, pull = _linearise(rate, signal, time, weight)
-        step = np.linalg.pinv((basis * information) @ basis.T, hermitian=True) @ (basis @ pull) @ basis
-        rate = rate + np.clip(step, -1 / longest, 1 / longest)
-        if np.abs(step).max() * longest < 1e-11:
-            break
-    return rate
+    shapes, root = basis / np.abs(time).max(), np.sqrt(weight)
+
+    def residuals(terms: Array) -> Array:
+        return np.ravel(root * (_slopes(terms @ shapes, signal, time, weight)[0] - signal))
+
+    def jacobian(terms: Array) -> Array:
+        slope = _slopes(terms @ shapes, signal, time, weight)[1]
+        return np.asarray((shapes[:, None] * root * slope).reshape(len(shapes), -1).T)
+
+    with np.errstate(over="ignore", invalid="ignore"):  # a trial step may be wild
+        fit = least_squares(residuals, np.zeros(len(shapes)), jacobian, method="lm", ftol=_EXACT, xtol=_EXACT)
+    return fit.x @ shapes if fit.success and np.isfinite(fit.cost) else None
 
 
 def influence(basis: Array, rate: Array, signal: Array, time: Array, weight: Array) -> Array:
@@ -62,7 +66,8 @@ def influence(basis: Array, rate: Array, signal: Array, time: Array, weight: Arr
 
 def observed_rate(rate: Array, signal: Array, time: Array, weight: Array) -> tuple[Array, Array]:
     """Each wavelength's own estimate of r, and the information in it."""
-    information, pull = _linearise(rate, signal, time, weight)
+    fitted, slope = _slopes(rate, signal, time, weight)
+    information, pull = np.sum(weight * slope**2, 0), np.sum(weight * slope * (signal - fitted), 0)
     return rate + pull / np.where(information > 0, information, np.nan), information
 
 

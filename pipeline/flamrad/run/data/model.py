@@ -1,6 +1,7 @@
 """A run in memory, as the stages and the checks take it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -70,7 +71,7 @@ class Run:
     def scans(self) -> list[Scan]:
         return [scan for sight in self.sights for scan in sight.scans]
 
-    @property
+    @cached_property
     def instruments(self) -> list[Instrument]:
         """The calibrations that the scans use, the run's own first."""
         used = [self.instrument_of(scan) for scan in self.scans]

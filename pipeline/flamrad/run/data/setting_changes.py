@@ -88,6 +88,7 @@ _OFF = ("", "0", "off", "no", "none", "false", "disabled", "open", "na")  # as g
 TEMPERATURE_DRIFT = 5.0  # K; a detector's response changes by under 1 % over this, but at its long-wave edge
 LAST_DIGITS = 1e-3  # a setting that is read back from the instrument wavers by this share
 MOST_NAMED = 3
+MOST_BY_HAND = 3  # lines in a header that no program wrote
 # A column holds a setting if it changes so seldom, over so many rows. Tables wider than this hold frames.
 MOST_SWITCHES, FEWEST_ROWS, MOST_COLUMNS = 2, 6, 50
 
@@ -161,20 +162,28 @@ def _by_label(settings: Settings) -> dict[str, tuple[str, str]]:
     return {name: (label, "; ".join(values[name])) for name, label in labels.items()}
 
 
+def _added_by_hand(header: dict[str, tuple[str, str]]) -> dict[str, tuple[str, str]]:
+    """The lines of a short header, other than titles such as "coal flame, scan 2"."""
+    short = len(header) <= MOST_BY_HAND
+    return {name: line for name, line in header.items() if short and _words(line[0]).isdisjoint(_SUBJECTS)}
+
+
 def changes_between(own: Settings, other: Settings, harmless: Collection[str] = ()) -> list[Change]:
     """`harmless` holds the labels that the user has let through.
 
-    A setting that only one file states counts if the two headers have others in common, since programs
-    leave out what is switched off.
+    A setting that only one file states counts too, since programs leave out what is switched off. But long
+    headers with nothing in common are those of different programs, and cannot be compared.
     """
     if own == other:
         return []
     first, second = _by_label(own), _by_label(other)
+    if first.keys().isdisjoint(second):
+        first, second = (_added_by_hand(header) for header in (first, second))
     allowed = {key(_without_unit(label)) for label in harmless}
     changes = (
         Change(label, first.get(name, ("", ""))[1], second.get(name, ("", ""))[1])
         for name, (label, _) in (second | first).items()
-        if first.keys() & second.keys() and key(_without_unit(label)) not in allowed
+        if key(_without_unit(label)) not in allowed
     )
     return [change for change in changes if change.own != change.other and not _is_harmless(change)]
 
