@@ -29,6 +29,8 @@ __all__ = [
     "drift",
     "figures",
     "fouling",
+    "modelled_spectra",
+    "modelled_totals",
     "path_fit",
     "prediction",
     "raw_scans",
@@ -109,6 +111,16 @@ def backlit(ds: xr.Dataset, measurements: Names = None, *, ax: Axes | None = Non
 def prediction(ds: xr.Dataset, measurements: Names = None, *, ax: Axes | None = None) -> Figure:
     """The predicted spectrum and the retrieved one, over the measurement."""
     return _draw("prediction", "a spectrum with species or a retrieval", ds, measurements, ax=ax)
+
+
+def modelled_spectra(ds: xr.Dataset, measurements: Names = None, *, ax: Axes | None = None) -> Figure:
+    """The spectra against the model of the whole run, by default those that it fits worst."""
+    return _draw("modelled_spectra", "a spectrum that the run's model covers", ds, measurements, ax=ax)
+
+
+def modelled_totals(ds: xr.Dataset, *, ax: Axes | None = None) -> Figure:
+    """How far each total intensity lies from the model of the whole run."""
+    return _draw("modelled_totals", "totals that the run's model covers", ds, ax=ax)
 
 
 def totals(ds: xr.Dataset, quantity: str | None = None, *, ax: Axes | None = None) -> Figure:

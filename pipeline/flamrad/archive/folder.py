@@ -82,6 +82,9 @@ class OutputFolder:
     def _record_path(self, name: str) -> Path:
         return self.state / f"run-{name_key(name)}.json"
 
+    def record(self, name: str) -> Record | None:
+        return _read_record(self._record_path(name))
+
     def records(self) -> Iterator[Record]:
         """Of every run that has outputs here."""
         for record in map(_read_record, self.state.glob("run-*.json")):
@@ -90,7 +93,7 @@ class OutputFolder:
 
     def current(self, job: Job, with_report: bool) -> Record | None:
         """The run's record, if reducing it again would give the very files that are here."""
-        record = _read_record(self._record_path(job.name))
+        record = self.record(job.name)
         wanted = job.name, job.origin, job.settings.fingerprint
         if not record or (record.name, record.origin, record.fingerprint) != wanted:
             return None
@@ -139,7 +142,7 @@ class OutputFolder:
         """Refuse to replace another run's result, or a plain one by a what-if."""
         if not any(self.file(job.name, suffix).exists() for suffix in OUTPUTS):
             return
-        record = _read_record(self._record_path(job.name))
+        record = self.record(job.name)
         if self.holds_plain_result(job):  # written by another command in the meantime
             raise PlainResultError
         if record and record.origin != job.origin and record.inputs != product.inputs:

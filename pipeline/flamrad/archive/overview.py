@@ -16,9 +16,28 @@ from flamrad.software import software_versions
 
 SUMMARY, INDEX = "summary.csv", "index.html"
 EARLIER = "earlier"  # reduced by an earlier command, and not looked at by this one
-_COLUMNS = ("name", "status", "verdict", "measurements", "run_file", "warnings", "error", "overrides")
+_COLUMNS = (
+    "name",
+    "status",
+    "verdict",
+    "measurements",
+    "run_file",
+    "warnings",
+    "error",
+    "overrides",
+    "suspects",
+)
 
 Row = dict[str, Any]
+
+
+def _constant_cells(fit: Row, prefix: str) -> Row:
+    """A K that is only bounded has its limits, and no value."""
+    name = f"{prefix}K {fit['material']} (m-1)"
+    value, u, lower, upper = (fit.get(prefix + key) for key in ("K", "u", "lower", "upper"))
+    if value is None and (lower or upper):
+        return {name: None, f"u_{name}": None, f"at least {name}": lower or None, f"at most {name}": upper}
+    return {name: value, f"u_{name}": u} if value is not None or not prefix else {}
 
 
 def _summary(rows: list[Row]) -> bytes:
@@ -27,10 +46,7 @@ def _summary(rows: list[Row]) -> bytes:
         entry = row["entry"] or {"warnings": [], "constants": []}
         line = entry | row | {"warnings": "; ".join(entry["warnings"])}
         for fit in entry["constants"]:
-            own = {f"K {fit['material']} (m-1)": fit["K"], f"u_K {fit['material']} (m-1)": fit["u"]}
-            if fit.get("path_K") is not None:
-                own[f"path_K {fit['material']} (m-1)"] = fit["path_K"]
-                own[f"u_path_K {fit['material']} (m-1)"] = fit.get("path_u")
+            own = _constant_cells(fit, "") | _constant_cells(fit, "path_")
             constants |= dict.fromkeys(own)
             line |= own
         lines.append(line)

@@ -71,7 +71,7 @@ def product_of(
     from flamrad.formats.csv_out import csv_bytes
     from flamrad.formats.netcdf import netcdf_bytes
     from flamrad.present.printout import results_text
-    from flamrad.present.report.entry import summary
+    from flamrad.present.report.entry import index_entry
 
     # A folder's name may be in no encoding that netCDF can hold.
     ds.attrs["run_folder"] = os.fsencode(Path(job.origin).parent.as_posix()).decode(errors="replace")
@@ -82,7 +82,7 @@ def product_of(
         if progress:
             progress("report", 0, 1)
         files[".html"] = render_page(ds).encode()
-    return Product(files, inputs, results_text(ds), summary(ds))
+    return Product(files, inputs, results_text(ds), index_entry(ds))
 
 
 def work(job: Job, progress: Progress | None = None) -> Result:

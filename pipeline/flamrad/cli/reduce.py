@@ -43,10 +43,11 @@ def _show(outcome: "Outcome", folder: "OutputFolder", in_full: bool) -> None:
     if record is None:
         complain(outcome.error)
     elif in_full:
-        files = ", ".join(str(folder.file(record.name, suffix)) for suffix in record.outputs)
-        changes = ["Since the earlier result:", *(f"  {text}" for text in outcome.changes), ""]
+        first, *others = record.outputs
+        files = f"{folder.file(record.name, first)}, with its {' and '.join(others)}"
+        changes = ["", "Since the earlier result:", *(f"  {text}" for text in outcome.changes), ""]
         ending = f"Wrote {files}" if outcome.status == DONE else f"Unchanged, so skipped: {files}"
-        print(record.printout, "", *changes * bool(outcome.changes), ending, "", sep="\n", flush=True)
+        print(record.printout, *changes * bool(outcome.changes), ending, sep="\n", flush=True)
     elif outcome.status == DONE:
         what_if = f" What-if: {assignments(record.overrides)}." if record.overrides else ""
         changes = [f"  {' '.join(outcome.changes)}"] if outcome.changes else []
@@ -136,6 +137,8 @@ def reduce(
                     else:
                         overview.add(outcome)
                         _show(outcome, folder, total <= FEW)
+                        if 1 < total <= FEW:
+                            print()
                     show("Reducing", done, total)
     except (KeyboardInterrupt, FlamradError) as stop:
         with suppress(FlamradError):

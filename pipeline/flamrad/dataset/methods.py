@@ -35,7 +35,7 @@ METHODS = {
     "forward_model": Method(2, "predictions and retrievals, for a given set of gas bands"),
     "continuum": Method(2, "the fit of the particles' continuum"),
     "uncertainty": Method(2, "uncertainties, and so the weights of the fits"),
-    "fit": Method(2, "K and k from the points"),
+    "fit": Method(3, "K and k from the points"),
 }
 POOLING_METHODS = ("fit",)  # those that `flamrad fit` applies itself
 
@@ -175,6 +175,25 @@ def _has_own_instrument_error(case: Case) -> bool:
 
 
 CORRECTIONS = (
+    Correction(
+        "fit",
+        3,
+        "A K that the points do not determine is a bound",
+        "Opaque clouds, particles lost in the noise, emittances above 1 and loadings in a wrong unit all "
+        "gave a plain K and k. These have no value, and the interval holds what is known.",
+        "Anyone with a K whose ± was over half of it, or that was above 1e7 1/m. Fit pools again too.",
+        lambda case: case.has("particles") and not case.values("reduced_thickness").size,
+        _FIT,
+    ),
+    Correction(
+        "fit",
+        3,
+        "A nearly opaque cloud does not outweigh the thinner ones",
+        "Where only the loadings had a ±, the thickest cloud took most of the weight, though it tells least.",
+        "Runs and pools with an εp above about 0.9.",
+        lambda case: any((case.values(f"{kind}emittance_particles") > 0.8).any() for kind in ("", "path_")),
+        _FIT,
+    ),
     Correction(
         "fit",
         2,

@@ -9,6 +9,7 @@ import xarray as xr
 from flamrad.dataset.access import values
 from flamrad.dataset.departures import overrides_text
 from flamrad.dataset.flags import FLAG_VARIABLES, names_in
+from flamrad.dataset.verdict import verdict
 
 TOTALS = (
     *("run", "position", "mean_temperature", "total_intensity", "brightness_temperature"),
@@ -51,4 +52,4 @@ def totals_table(ds: xr.Dataset) -> pd.DataFrame:
         totals["gas_model"] = ds.attrs["gas_model"]
     if overrides := overrides_text(ds.attrs):
         totals["overrides"] = overrides
-    return totals
+    return totals.assign(verdict=verdict(ds), suspects=ds.attrs.get("suspects", ""))

@@ -41,10 +41,10 @@ def _sync(path: Path) -> None:
         os.fsync(written.fileno())
 
 
-def check_replaceable(path: Path, kind: OutputKind | None) -> None:
+def check_replaceable(path: Path, kind: OutputKind) -> None:
     """Every writer here asks this. A command that works long before it writes may ask beforehand too."""
     with writing(path):
-        if kind is None or not path.exists():
+        if not path.exists():
             return
         if path.is_dir():
             raise InputError(f"is a folder, where a file is to be written. {kind.remedy}", path)
@@ -56,7 +56,7 @@ def check_replaceable(path: Path, kind: OutputKind | None) -> None:
 
 
 @contextmanager
-def replacing(path: Path, kind: OutputKind | None = None) -> Iterator[Path]:
+def replacing(path: Path, kind: OutputKind) -> Iterator[Path]:
     """Yield a temporary path beside `path`, and move it there if the block succeeds."""
     check_replaceable(path, kind)
     partial = path.with_name(f".{path.name}.{secrets.token_hex(4)}.partial")
@@ -77,9 +77,7 @@ def _holds(path: Path, content: bytes) -> bool:
         return path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content
 
 
-def write_files(
-    contents: Mapping[Path, bytes], kind: OutputKind | None, inputs: Collection[str] = ()
-) -> None:
+def write_files(contents: Mapping[Path, bytes], kind: OutputKind, inputs: Collection[str] = ()) -> None:
     """Nothing is written if any of them is refused. A file that has this very content is left alone.
 
     `inputs` are the SHA-256 of what they were made from: an earlier output may have served as a raw file.
@@ -94,7 +92,7 @@ def write_files(
             partial.write_bytes(content)
 
 
-def write_atomically(path: Path, content: bytes, kind: OutputKind | None = None) -> None:
+def write_atomically(path: Path, content: bytes, kind: OutputKind) -> None:
     write_files({path: content}, kind)
 
 

@@ -131,11 +131,20 @@ def _is_workbook(path: Path) -> bool:
     return always <= sheets <= always | {"traverses", "fits", "warnings"}
 
 
+def _is_signed(path: Path, comment: str) -> bool:
+    return _head(path).startswith(comment + signature("export"))
+
+
+def _is_deposit(path: Path) -> bool:
+    with zipfile.ZipFile(path) as archive, archive.open("README.md") as readme:
+        return signature("export").encode() in readme.read(_HEAD) and "SHA256SUMS" in archive.namelist()
+
+
 def _is_radcal_input(path: Path) -> bool:
-    """RADCAL's own examples, and files that people type, are laid out otherwise."""
+    """Those of flamrad 0.2 have no signature. RADCAL's examples and typed files are laid out otherwise."""
     start = r'&HEADER TITLE = ".*: .*" CHID = "\S+" /\n&BAND OMMIN = \S+ OMMAX = \S+ /\n&WALL TWALL = \S+ /\n'
     segment = r"&PATH_SEGMENT T = \S+ LENGTH = \S+ PRESSURE = \S+ FV = \S+\n    X"
-    return bool(re.match(start + segment, _head(path)))
+    return bool(re.match(start + segment, _head(path))) or _is_signed(path, "! ")
 
 
 def _is_radis_spectrum(path: Path) -> bool:
@@ -218,6 +227,8 @@ MATERIALS = OutputKind(
 BAND_TABLE = OutputKind("a table of flamrad export --to bands", _is_band_table)
 RADCAL_INPUT = OutputKind("a file of flamrad export --to radcal", _is_radcal_input)
 RADIS_SPECTRUM = OutputKind("a file of flamrad export --to radis", _is_radis_spectrum)
+LATEX_TABLES = OutputKind("a file of flamrad export --to latex", lambda p: _is_signed(p, "% "))
+DEPOSIT = OutputKind("a deposit of flamrad export", _is_deposit)
 
 # What a refusal may name, as the file that is in the way.
 KNOWN = tuple(kind for kind in list(globals().values()) if isinstance(kind, OutputKind))

@@ -1,25 +1,20 @@
-"""Sentences on what a result rests on: its band, corrections, checks and assumed uncertainties."""
-
-from collections import Counter
+"""Sentences on what a result rests on: its band, corrections and assumed uncertainties."""
 
 import numpy as np
 import xarray as xr
 
 from flamrad.dataset.access import texts, values
 from flamrad.dataset.verdict import (
-    FAILED,
-    NOT_POSSIBLE,
-    PASSED,
     assumed_uncertainties,
-    check_results,
     inputs_without_uncertainty,
-    uncertainties_not_used,
 )
 from flamrad.numerics.arrays import Array
+from flamrad.present.report.wording import counted
 from flamrad.sightline.band import microns
 
 NOTICEABLE = 0.05  # the far wall's share of εt, above which the emittance without it is shown
 _MOST_BANDS = 3
+_FROM_LIGHT = ("particle_temperature", "colour_temperature", "emission_temperature", "retrieved_temperature")
 
 
 def _finite(ds: xr.Dataset, name: str) -> Array:
@@ -27,13 +22,13 @@ def _finite(ds: xr.Dataset, name: str) -> Array:
     return np.asarray(data[np.isfinite(data)])
 
 
-def _span(numbers: Array, form: str, unit: str) -> str:
+def span_of(numbers: Array, form: str, unit: str) -> str:
     """ "3 to 5 %", or "3 %" where both ends read the same."""
     ends = (format(float(format(end, form)) + 0.0, form) for end in (numbers.min(), numbers.max()))
     return f"{' to '.join(dict.fromkeys(ends))} {unit}"
 
 
-def band_sentences(ds: xr.Dataset) -> list[str]:
+def bands_measured(ds: xr.Dataset) -> str:
     lower, upper, share = (values(ds, name) for name in ("band_lower", "band_upper", "band_fraction"))
     measured = np.isfinite(values(ds, "total_intensity"))
     names = [
@@ -43,9 +38,13 @@ def band_sentences(ds: xr.Dataset) -> list[str]:
     parts = []
     for name in dict.fromkeys(np.array(names, object)[measured]):
         own = share[(np.array(names) == name) & measured & (upper > 1.01 * lower) & np.isfinite(share)]
-        parts.append(f"{name}, which holds {_span(100 * own, '.2g', '%')} of σT⁴" if own.size else name)
+        parts.append(f"{name}, which holds {span_of(100 * own, '.2g', '%')} of σT⁴" if own.size else name)
     more = f"; and {len(parts) - _MOST_BANDS} more" if len(parts) > _MOST_BANDS else ""
-    return [f"Band: {'; '.join(parts[:_MOST_BANDS])}{more}."] if parts else []
+    return "; ".join(parts[:_MOST_BANDS]) + more
+
+
+def band_sentences(ds: xr.Dataset) -> list[str]:
+    return [f"Band: {bands}."] if (bands := bands_measured(ds)) else []
 
 
 def _wall_changes(ds: xr.Dataset) -> Array:
@@ -61,7 +60,7 @@ def wall_share(ds: xr.Dataset) -> float:
     return float(np.abs(_wall_changes(ds)).max(initial=0))
 
 
-def correction_sentences(ds: xr.Dataset) -> list[str]:
+def correction_sizes(ds: xr.Dataset) -> str:
     """The size of each correction that was made."""
     sizes = {
         "the thermocouple's radiation": (_finite(ds, "radiation_correction"), "+.0f", "K"),
@@ -70,42 +69,30 @@ def correction_sentences(ds: xr.Dataset) -> list[str]:
         "the window's fouling": (100 * _finite(ds, "fouling_correction"), "+.1f", "%"),
         "the air": (100 / _finite(ds, "air_factor") - 100, "+.1f", "%"),
     }
-    parts = [f"{name}, {_span(*size)}" for name, size in sizes.items() if size[0].any()]
-    sentences = [f"Corrections: {'; '.join(parts)}."] if parts else []
+    return "; ".join(f"{name}, {span_of(*size)}" for name, size in sizes.items() if size[0].any())
+
+
+def correction_sentences(ds: xr.Dataset) -> list[str]:
+    sentences = [f"Corrections: {sizes}."] if (sizes := correction_sizes(ds)) else []
     if wall_share(ds) > 0.01:
-        share = _span(100 * _wall_changes(ds), ".2g", "%")
+        share = span_of(100 * _wall_changes(ds), ".2g", "%")
         sentences.append(
             f"The far wall gives {share} of εt. It is taken out of emittance_flame and the path's K."
         )
     return sentences
 
 
-def optical_sentences(ds: xr.Dataset) -> list[str]:
-    if not _finite(ds, "particle_temperature").size:
+def line_of_sight_sentences(ds: xr.Dataset) -> list[str]:
+    """For a temperature from the flame's own light, where no traverse shows how it varies along the path."""
+    names = [name for name in _FROM_LIGHT if name in ds]
+    from_light = np.any([np.isfinite(values(ds, name)) for name in names], 0)
+    places = values(ds, "segment_length") if "segment_length" in ds else np.zeros((1, 0))
+    if not np.any(from_light & (np.isfinite(places).sum(1) < 2)):
         return []
-    return ["The ± of the particles' temperature includes the doubt in their law of absorption."]
-
-
-def check_counts(ds: xr.Dataset) -> list[str]:
-    results = check_results(ds)
-    counts = Counter(result.status for result in results)
-    words = {PASSED: "passed", FAILED: "failed", NOT_POSSIBLE: "could not be made"}
-    parts = [f"{counts[status]} {word}" for status, word in words.items() if counts[status]]
-    return [f"Checks: {', '.join(parts)}."] if parts else []
-
-
-def confirmations(ds: xr.Dataset) -> list[str]:
-    """The cross-checks that passed. They confirm nothing while another fails."""
-    independent = [result for result in check_results(ds) if result.independent]
-    word = "Passed" if any(result.status == FAILED for result in independent) else "Confirmed"
-    return [f"{word}: {result.title}" for result in independent if result.status == PASSED]
-
-
-def unmade_checks(ds: xr.Dataset) -> list[str]:
-    """Each with what it needs, the cross-checks first."""
-    unmade = [result for result in check_results(ds) if result.status == NOT_POSSIBLE]
-    unmade.sort(key=lambda result: not result.independent)
-    return [f"Could not check that {r.title[0].lower()}{r.title[1:]} {r.needs}" for r in unmade]
+    return [
+        "A temperature from the flame's light is a mean along the line of sight, weighted to its hot parts. "
+        "Some places on that line may be hundreds of kelvin cooler."
+    ]
 
 
 def most_worth_stating(ds: xr.Dataset) -> str | None:
@@ -133,14 +120,11 @@ def most_worth_stating(ds: xr.Dataset) -> str | None:
     return None
 
 
-def uncertainty_sentences(ds: xr.Dataset) -> list[str]:
+def uncertainty_sentence(ds: xr.Dataset) -> str:
+    if not ds.attrs["draws"]:
+        return "No ± was worked out, because the reduction had no draws."
     assumed = assumed_uncertainties(ds)
-    parts = ["± is one standard uncertainty."]
-    if assumed:
-        count = "1 input has" if len(assumed) == 1 else f"{len(assumed)} inputs have"
-        parts += [f"{count} no ±, and a typical one is assumed.", most_worth_stating(ds) or ""]
-    if exact := [name for name in inputs_without_uncertainty(ds) if name not in assumed]:
-        parts.append(f"No uncertainty is counted for {', '.join(exact)}.")
-    if unused := uncertainties_not_used(ds):
-        parts.append(f"These uncertainties have no part in the results: {', '.join(unused)}.")
-    return [" ".join(filter(None, parts))]
+    exact = [name for name in inputs_without_uncertainty(ds) if name not in assumed]
+    typical = f", with a typical one for {counted(len(assumed), 'input')} that had none" * bool(assumed)
+    left_out = f" It leaves out {counted(len(exact), 'input')} taken as exact." * bool(exact)
+    return f"± is one standard uncertainty{typical}.{left_out}"

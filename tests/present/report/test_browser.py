@@ -6,7 +6,8 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
-from flamrad.present.report.index import index_entry, render_index
+from flamrad.present.report.entry import index_entry
+from flamrad.present.report.index import render_index
 
 QUIET = (
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),

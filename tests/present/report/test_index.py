@@ -9,7 +9,8 @@ import pytest
 import flamrad
 from bench_rig import WAVELENGTH, Rig, planck
 from flamrad import plot
-from flamrad.present.report.index import index_entry, render_index
+from flamrad.present.report.entry import index_entry
+from flamrad.present.report.index import render_index
 from html_reader import Page
 
 

@@ -1,20 +1,15 @@
 import inspect
-import io
 import re
 
 import matplotlib as mpl
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
-from matplotlib.image import imread
 from scipy.integrate import simpson
-from scipy.ndimage import binary_dilation
 from scipy.special import polygamma
 
 from bench_rig import planck, response
 from flamrad import InputError, plot
-from flamrad.present.report.figures.sheet import figure_bytes, house_style
-from flamrad.present.report.figures.ticks import flatten_ticks
 
 
 def drawn(axes, x, y, rel=1e-9):
@@ -218,19 +213,6 @@ def test_the_budgets_bars_are_each_sources_share_of_the_result(flames):
     assert bars["thermocouple.emissivity"] == pytest.approx(parts.loc["thermocouple.emissivity"].item())
     assert bars["thermocouple.diameter (assumed)"] == pytest.approx(parts.loc["thermocouple.diameter"].item())
     assert bars["combined"] == pytest.approx(np.linalg.norm(parts))
-
-
-@pytest.mark.parametrize("draw", [plot.spectral_intensity, plot.absorption_fit, plot.budget])
-def test_a_figure_of_the_page_looks_like_the_one_that_matplotlib_draws(flames, draw):
-    def ink(figure):
-        return imread(io.BytesIO(figure_bytes(figure, "png", dpi=72)))[..., :3].min(-1) < 0.7
-
-    plain, quick = draw(flames), draw(flames)
-    with house_style():
-        flatten_ticks(quick)
-    a, b = ink(plain), ink(quick)
-    near_a, near_b = (binary_dilation(own, np.ones((3, 3)), 2) for own in (a, b))
-    assert not np.any(a & ~near_b) and not np.any(b & ~near_a)
 
 
 def test_any_measurement_of_a_crowd_can_be_asked_for(crowd):

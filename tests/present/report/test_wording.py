@@ -5,22 +5,22 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from flamrad.present.report.contents import foremost
-from flamrad.present.report.wording import interval, scientific, shortened, signed_percent
+from flamrad.present.report.wording import interval, rounded, shortened, signed_percent
 
 
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        (scientific(254_412, 2_380), "(2.544 ± 0.024) × 10⁵"),
-        (scientific(54_341, 152), "(5.434 ± 0.015) × 10⁴"),
-        (scientific(-1.52e6, 2.08e6), "(−1.5 ± 2.1) × 10⁶"),
-        (scientific(254_412), "2.544 × 10⁵"),
-        (scientific(0.5912, 0.0199), "0.591 ± 0.020"),
-        (scientific(math.nan), "–"),
-        (interval(218_012, 262_449, 11_300), "(2.18 to 2.62) × 10⁵"),
-        (interval(-1234, 5678, 1700), "−1200 to 5700"),
-        (interval(218_012, 218_012, 0), "(2.180 to 2.180) × 10⁵"),
-        (interval(math.nan, math.nan, math.nan), "–"),
+        (rounded(254_412, 2_380), "(2.544 ± 0.024) × 10⁵"),
+        (rounded(-1.52e6, 2.08e6), "(−1.5 ± 2.1) × 10⁶"),
+        (rounded(254_412), "2.544 × 10⁵"),
+        (rounded(3.2e-7, 1e-8), "(3.20 ± 0.10) × 10⁻⁷"),
+        (rounded(0.5912, 0.0199), "0.591 ± 0.020"),
+        (rounded(math.nan), "–"),
+        (interval(218_012, 262_449, 11_300, 5), "(2.18 to 2.62) × 10⁵"),
+        (interval(-1234, 5678, 1700, 0), "−1200 to 5700"),
+        (interval(218_012, 218_012, 0, 5), "(2.180 to 2.180) × 10⁵"),
+        (interval(math.nan, math.nan, math.nan, 0), "–"),
         (signed_percent(-0.0273), "−2.7 %"),
         (signed_percent(-1e-5), "0.0 %"),
     ],

@@ -60,11 +60,18 @@ def member_files(pool: xr.Dataset, file: Path) -> list[Path]:
     return [_from(file.parent, path) for path in input_digests(pool)]
 
 
+def input_files(ds: xr.Dataset, origin: Path) -> dict[str, Path]:
+    """By recorded path. `origin` is the file that those paths start beside: a run file or a pool."""
+    return {
+        recorded: origin if recorded == ds.attrs.get("run_file") else _from(origin.parent, recorded)
+        for recorded in input_digests(ds)
+    }
+
+
 def changed_inputs(ds: xr.Dataset, origin: Path) -> dict[Path, str]:
-    """What is wrong with each. `origin` is the file that their paths start beside: a run file or a pool."""
+    """What is wrong with each."""
     faults = {}
-    for recorded, digest in input_digests(ds).items():
-        path = origin if recorded == ds.attrs.get("run_file") else _from(origin.parent, recorded)
+    for path, digest in zip(input_files(ds, origin).values(), input_digests(ds).values(), strict=True):
         try:
             if file_digest(path) != digest:
                 faults[path] = "has changed"

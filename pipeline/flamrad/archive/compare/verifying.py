@@ -17,7 +17,7 @@ from flamrad.archive.compare.reducing_again import (
 )
 from flamrad.archive.compare.reductions import compare, input_digests
 from flamrad.archive.pooling.fitting import fit_pool
-from flamrad.archive.pooling.members import is_pool, read_members
+from flamrad.archive.pooling.members import is_pool, is_table, read_members
 from flamrad.dataset.departures import inputs_in_memory, overrides_text, own_steps
 from flamrad.dataset.schema import VARIABLES
 from flamrad.dataset.verdict import verdict
@@ -130,7 +130,7 @@ def _verify_run(result: Verification, stored: xr.Dataset, moved: Path | None, wh
 def _verify_pool(result: Verification, stored: xr.Dataset, whole: bool) -> None:
     """Against its runs' outputs. Those are verified apart, since other pools may share them."""
     files, changed = member_files(stored, result.file), changed_inputs(stored, result.file)
-    result.members = [file for file in files if file.is_file()]
+    result.members = [file for file in files if file.is_file() and not is_table(file)]  # a table is raw
     try:
         new = fit_pool(read_members(files, spectra=False), result.file)
     except FlamradError:

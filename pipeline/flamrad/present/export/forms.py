@@ -9,7 +9,6 @@ import xarray as xr
 
 from flamrad.dataset.access import texts, values
 from flamrad.dataset.files import open_output
-from flamrad.dataset.verdict import GOOD, verdict
 from flamrad.errors import InputError, located, suggest
 from flamrad.formats import output_kinds as kinds
 from flamrad.formats.csv_out import csv_bytes
@@ -18,8 +17,10 @@ from flamrad.material import materials_json
 from flamrad.numerics.arrays import Array
 from flamrad.present.export import predictions
 from flamrad.present.export.bands import band_notes, band_table
+from flamrad.present.export.latex import latex_tables
+from flamrad.present.export.origin import with_origin
 from flamrad.present.export.radiation_codes import radcal_inputs, radis_spectra
-from flamrad.present.export.spreadsheets import glossary, tidy_tables, with_gas_model, workbook_bytes
+from flamrad.present.export.spreadsheets import glossary, tidy_tables, workbook_bytes
 
 Export = tuple[dict[Path, bytes], list[str]]  # the files, and what their user should know
 
@@ -30,10 +31,12 @@ _KINDS = {
     "bands": kinds.BAND_TABLE,
     "radcal": kinds.RADCAL_INPUT,
     "radis": kinds.RADIS_SPECTRUM,
+    "latex": kinds.LATEX_TABLES,
+    "deposit": kinds.DEPOSIT,
 }
 
 
-def _single(output: Path, name: str, suffix: str) -> Path:
+def single_file(output: Path, name: str, suffix: str) -> Path:
     """OUT itself, unless it is a folder."""
     if output.is_dir():
         return output / f"{name}{suffix}"
@@ -63,7 +66,7 @@ def _csv_files(tables: Mapping[str, pd.DataFrame], output: Path) -> dict[Path, b
     return totals | {output.with_stem(f"{output.stem}-{name}"): each for name, each in contents.items()}
 
 
-def _radcal_files(ds: xr.Dataset, output: Path) -> Export:
+def _radcal_files(ds: xr.Dataset, output: Path, file: str) -> Export:
     notes = []
     if any(texts(ds, "particle_material")):
         notes.append(
@@ -74,24 +77,28 @@ def _radcal_files(ds: xr.Dataset, output: Path) -> Export:
             "Above 1,100 cm-1, RADCAL starts 20 cm-1 after OMMIN and stops short of OMMAX. Over a narrow "
             "band its total therefore differs from flamrad's."
         )
-    return _each(radcal_inputs(ds), output, ".in", "{}/RADCAL.IN"), notes
+    return _each(radcal_inputs(ds, file), output, ".in", "{}/RADCAL.IN"), notes
 
 
-def _of_reduction(ds: xr.Dataset, form: str, output: Path, edges: Array) -> Export:
+def _of_reduction(ds: xr.Dataset, form: str, output: Path, edges: Array, file: str) -> Export:
     title = ds.attrs["title"]
     if form == "csv":
-        return _csv_files(tidy_tables(ds), output), []
+        return _csv_files(tidy_tables(ds, file), output), []
     if form == "xlsx":
-        tables = tidy_tables(ds)
-        return {_single(output, title, ".xlsx"): workbook_bytes(tables, glossary(ds, tables))}, []
+        tables = tidy_tables(ds, file)
+        return {single_file(output, title, ".xlsx"): workbook_bytes(tables, glossary(ds, tables, file))}, []
     if form == "json":
-        return {_single(output, title, ".json"): materials_json(ds).encode()}, []
+        return {single_file(output, title, ".json"): materials_json(ds).encode()}, []
     if form == "bands":
-        frame = with_gas_model(band_table(ds, edges), ds)
-        return {_single(output, f"{title}-bands", ".csv"): csv_bytes(frame)}, list(band_notes(frame, edges))
+        frame = with_origin(band_table(ds, edges), ds, file)
+        return {single_file(output, f"{title}-bands", ".csv"): csv_bytes(frame)}, list(
+            band_notes(frame, edges)
+        )
     if form == "radis":
-        return _each(radis_spectra(ds), output, ".spec", "{}.spec"), []
-    return _radcal_files(ds, output)
+        return _each(radis_spectra(ds, file), output, ".spec", "{}.spec"), []
+    if form == "latex":
+        return {single_file(output, title, ".tex"): latex_tables(ds, file).encode(errors="replace")}, []
+    return _radcal_files(ds, output, file)
 
 
 def _of_prediction(ds: xr.Dataset, form: str, output: Path, edges: Array) -> Export:
@@ -99,13 +106,15 @@ def _of_prediction(ds: xr.Dataset, form: str, output: Path, edges: Array) -> Exp
         return _csv_files(predictions.prediction_tables(ds), output), []
     if form == "xlsx":
         book = workbook_bytes(predictions.prediction_tables(ds), predictions.prediction_glossary(ds))
-        return {_single(output, "predicted", ".xlsx"): book}, []
+        return {single_file(output, "predicted", ".xlsx"): book}, []
     if form == "bands":
         frame = predictions.prediction_bands(ds, edges)
-        return {_single(output, "predicted-bands", ".csv"): csv_bytes(frame)}, list(band_notes(frame, edges))
+        return {single_file(output, "predicted-bands", ".csv"): csv_bytes(frame)}, list(
+            band_notes(frame, edges)
+        )
     if form == "radis":
         return _each(predictions.prediction_spectra(ds), output, ".spec", "{}.spec"), []
-    lacking = "fitted materials" if form == "json" else "segments"
+    lacking = "segments" if form == "radcal" else "fitted materials"
     raise InputError(
         f"is a prediction, and holds no {lacking} for --to {form}. Choose csv, xlsx, bands or radis."
     )
@@ -137,7 +146,8 @@ def selected(ds: xr.Dataset, wanted: list[str]) -> xr.Dataset:
     return ds.isel({dim: [at for at, name in enumerate(names) if name in wanted]})
 
 
-def export_files(ds: xr.Dataset, form: str, output: Path, edges: Array) -> Export:
+def export_files(ds: xr.Dataset, form: str, output: Path, edges: Array, file: str = "") -> Export:
+    """Nothing is written. `file` is the dataset's name, which the exports give as their source."""
     if predictions.is_prediction(ds):
         files, notes = _of_prediction(ds, form, output, edges)
         if flagged := int((ds["flags"] != 0).sum()):
@@ -145,10 +155,7 @@ def export_files(ds: xr.Dataset, form: str, output: Path, edges: Array) -> Expor
                 f"The prediction is flagged as an extrapolation for {flagged} of {ds.sizes['path']} paths."
             )
         return files, notes + ([ds.attrs["comment"]] if "comment" in ds.attrs else [])
-    files, notes = _of_reduction(ds, form, output, edges)
-    if verdict(ds) != GOOD:
-        notes.append("The run has warnings that may spoil these numbers. See its report.")
-    return files, notes
+    return _of_reduction(ds, form, output, edges, file)
 
 
 def output_kind(ds: xr.Dataset, form: str) -> kinds.OutputKind:

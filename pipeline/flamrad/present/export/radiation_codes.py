@@ -2,6 +2,7 @@
 
 import json
 import re
+import textwrap
 import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -12,10 +13,12 @@ import xarray as xr
 from flamrad.dataset.access import texts, values
 from flamrad.dataset.flags import Flag, names_in
 from flamrad.errors import InputError, located
+from flamrad.formats.output_kinds import signature
 from flamrad.formats.radcal import radcal_text
 from flamrad.numerics.arrays import Array
 from flamrad.physics.gas import SPECIES, Paths
 from flamrad.physics.gas.bands import WAVENUMBER
+from flamrad.present.export.origin import constant_of_each_measurement, origin_fields, origin_sentences
 from flamrad.run.keys.fields import DEVICE_NAME
 from flamrad.signals.sampling import bridge
 
@@ -54,17 +57,24 @@ def _path(ds: xr.Dataset, index: int) -> Paths | None:
     return Paths(length, temperature, values(ds, "pressure", index), profiles, soot, wall)
 
 
-def radcal_inputs(ds: xr.Dataset) -> dict[str, str]:
+def _radcal_comment(ds: xr.Dataset, file: str) -> str:
+    """RADCAL searches every line for its groups, comments included, so none may hold & or $."""
+    sentences = (sentence.replace("±", "+/-") for sentence in origin_sentences(ds, file))
+    plain = (re.sub(r"[^ -~]|[&$]", "?", sentence) for sentence in (f"{signature('export')}.", *sentences))
+    return "".join(f"! {line}\n" for sentence in plain for line in textwrap.wrap(sentence, 100))
+
+
+def radcal_inputs(ds: xr.Dataset, file: str) -> dict[str, str]:
     """The text of each RADCAL.IN, by file stem. It covers the measurement's band, within 50–10,000 cm⁻¹."""
     names, inputs = texts(ds, "measurement"), {}
-    least, most = WAVENUMBER[[0, -1]]
+    (least, most), comment = WAVENUMBER[[0, -1]], _radcal_comment(ds, file)
     for index, (name, stem) in enumerate(zip(names, file_stems(names), strict=True)):
         if path := _path(ds, index):
             lower = np.fmax(1 / values(ds, "band_upper", index), least)
             upper = np.fmin(1 / values(ds, "band_lower", index), most)
             limits = (lower, upper) if lower < upper else (least, most)
             with located(None, f'measurement "{name}"'):
-                inputs[stem] = radcal_text(path, f"{ds.attrs['title']}: {name}", stem, *limits)
+                inputs[stem] = comment + radcal_text(path, f"{ds.attrs['title']}: {name}", stem, *limits)
     if not inputs:
         raise InputError("no traverse has species, which RADCAL needs. Add co2 and h2o, and reduce again.")
     return inputs
@@ -99,7 +109,7 @@ def radis_text(
     return json.dumps(document, allow_nan=False)
 
 
-def _radis_spectrum(ds: xr.Dataset, index: int, name: str) -> str:
+def _radis_spectrum(ds: xr.Dataset, index: int, name: str, origin: Mapping[str, str]) -> str:
     grid, intensity = values(ds, "wavelength"), values(ds, "spectral_intensity", index)
     known = np.flatnonzero(np.isfinite(intensity))
     span = slice(known[0], known[-1] + 1)
@@ -111,16 +121,21 @@ def _radis_spectrum(ds: xr.Dataset, index: int, name: str) -> str:
         "description": ds.attrs.get("comment", ""),
         "flags": " ".join(names_in(int(values(ds, "flags", index)), Flag)),
         "bridged_points": int(np.isnan(intensity[span]).sum()),
+        **origin,
     }
     # A gap would make RADIS's integrals NaN.
     return radis_text(name, grid[span], bridge(grid, intensity)[span], (temperature, length, pressure), about)
 
 
-def radis_spectra(ds: xr.Dataset) -> dict[str, str]:
+def radis_spectra(ds: xr.Dataset, file: str) -> dict[str, str]:
     """The text of each .spec file, by file stem."""
-    names = texts(ds, "measurement")
+    names, origin, constants = (
+        texts(ds, "measurement"),
+        origin_fields(ds, file),
+        constant_of_each_measurement(ds),
+    )
     spectra = {
-        stem: _radis_spectrum(ds, index, name)
+        stem: _radis_spectrum(ds, index, name, origin | {"fitted_constant": constants[name]})
         for index, (name, stem) in enumerate(zip(names, file_stems(names), strict=True))
         if np.isfinite(values(ds, "spectral_intensity", index)).sum() > 1
     }

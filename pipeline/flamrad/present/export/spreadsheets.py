@@ -16,9 +16,10 @@ import xarray as xr
 from flamrad.dataset.access import findings
 from flamrad.dataset.schema import SECTIONS, VARIABLES
 from flamrad.dataset.tables import heading, table, totals_table
-from flamrad.dataset.verdict import HEADLINES, inputs_without_uncertainty, verdict
+from flamrad.dataset.verdict import inputs_without_uncertainty
 from flamrad.errors import InputError, import_extra
 from flamrad.formats.atomic import DiskFullError
+from flamrad.present.export.origin import constant_sentences, source_of, verdict_sentences, with_origin
 
 _SPECTRA = (
     *("spectral_intensity", "spectral_emittance", "spectral_emittance_gas", "spectral_emittance_particles"),
@@ -62,11 +63,6 @@ def _spectra(ds: xr.Dataset) -> pd.DataFrame:
     return _known(ds, "wavelength", names, "spectral_intensity")
 
 
-def with_gas_model(frame: pd.DataFrame, ds: xr.Dataset) -> pd.DataFrame:
-    """An older dataset does not name it."""
-    return frame.assign(gas_model=ds.attrs["gas_model"]) if "gas_model" in ds.attrs else frame
-
-
 def _warnings(ds: xr.Dataset) -> pd.DataFrame:
     rows = [
         (
@@ -82,22 +78,26 @@ def _warnings(ds: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["subject", "flag", "severity", "summary", "found", "advice"])
 
 
-def tidy_tables(ds: xr.Dataset) -> dict[str, pd.DataFrame]:
+def tidy_tables(ds: xr.Dataset, file: str) -> dict[str, pd.DataFrame]:
     """Always all five, so that a second export leaves no table of the first behind."""
-    return {
-        "totals": with_gas_model(totals_table(ds), ds),
+    tables = {
+        "totals": totals_table(ds),
         "spectra": _spectra(ds),
         "traverses": _known(ds, "point", _TRAVERSES, "gas_temperature"),
-        "fits": with_gas_model(table(ds, ("material",), _FITS), ds),
+        "fits": table(ds, ("material",), _FITS),
         "warnings": _warnings(ds),
     }
+    return {name: with_origin(frame, ds, file) for name, frame in tables.items()}
 
 
-def glossary(ds: xr.Dataset, tables: dict[str, pd.DataFrame]) -> dict[str, str]:
+def glossary(ds: xr.Dataset, tables: dict[str, pd.DataFrame], file: str) -> dict[str, str]:
     rows = {
         "run": ds.attrs["title"],
         "description": ds.attrs.get("comment", ""),
-        "verdict": HEADLINES[verdict(ds)],
+        "verdict": " ".join(verdict_sentences(ds)),
+        "suspects": ds.attrs.get("suspects", ""),
+        "source": source_of(ds, file),
+        "fitted_constant": " ".join(constant_sentences(ds)),
         "flamrad": json.loads(ds.attrs["software"]).get("flamrad", ""),
         "gas_model": ds.attrs.get("gas_model", "not recorded"),
         "overrides": ds.attrs["overrides"],
@@ -106,7 +106,9 @@ def glossary(ds: xr.Dataset, tables: dict[str, pd.DataFrame]) -> dict[str, str]:
     }
     names = (str(column).partition(" ")[0] for frame in tables.values() for column in frame.columns)
     rows |= {
-        n: VARIABLES[n].long_name for n in names if n in VARIABLES and not n.startswith("u_") and n != "run"
+        n: VARIABLES[n].long_name
+        for n in names
+        if n in VARIABLES and not n.startswith("u_") and n not in rows
     }
     return rows | {_COEFFICIENT: "the particles' absorption coefficient, -ln(1 - emittance)/path_length"}
 

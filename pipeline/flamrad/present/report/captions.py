@@ -13,6 +13,26 @@ def _sentences(*parts: str | tuple[object, str]) -> str:
     return " ".join(part if isinstance(part, str) else part[1] for part in kept)
 
 
+_ONE_MODEL = (
+    "One model of the whole run was fitted to all its readings, with each input free within its ± and "
+    "with no fault."
+)
+
+
+def modelled_totals(_: xr.Dataset) -> str:
+    return (
+        f"{_ONE_MODEL} In a sound run the points scatter about zero. A fault that moves them all alike "
+        "may be taken up by K, and then does not show here."
+    )
+
+
+def modelled_spectra(_: xr.Dataset) -> str:
+    return (
+        "These are the spectra of the run's model, as the instrument would see them. Look for a difference "
+        "that follows the gas bands, or that tilts from one end to the other."
+    )
+
+
 def wavelength_fit(ds: xr.Dataset) -> str:
     return _sentences(
         (known(ds, "standard_transmittance"), "The fitted pattern should follow the scan of the film."),

@@ -14,6 +14,7 @@ from flamrad.present.report.figures import (
     budget,
     dispersion_fit,
     instrument_response,
+    modelled,
     scan_signals,
     spectra,
     totals,
@@ -30,6 +31,8 @@ class Plate:
 
 
 _PLATES = (
+    Plate(modelled.modelled_totals, "Measured and modelled totals", captions.modelled_totals),
+    Plate(modelled.modelled_spectra, "Measured and modelled spectra", captions.modelled_spectra),
     Plate(instrument_response.wavelength_fit, "Wavelength scale", captions.wavelength_fit),
     Plate(instrument_response.response, "Response", captions.response),
     Plate(scan_signals.raw_scans, "Raw scans", captions.raw_scans),
@@ -38,7 +41,7 @@ _PLATES = (
     Plate(spectra.spectral_intensity, "Spectral intensity", captions.spectral_intensity),
     Plate(spectra.spectral_emittance, "Spectral emittance", captions.spectral_emittance),
     Plate(backlit.backlit, "The flame before a source", captions.backlit),
-    Plate(spectra.prediction, "Measured and predicted radiation", captions.prediction),
+    Plate(spectra.prediction, "The gas alone, measured and predicted", captions.prediction),
     Plate(totals.totals, "Total intensity and emittance", captions.totals),
     Plate(absorption_fits.path_fit, "Fit of the path's K", captions.path_fit),
     Plate(absorption_fits.absorption_fit, "Fit of the two-layer K", captions.absorption_fit),

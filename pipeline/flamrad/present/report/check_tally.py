@@ -13,13 +13,11 @@ def tally(ds: xr.Dataset) -> dict[str, Any] | None:
     """Plain values that JSON can hold. None for an output that records no checks."""
     if not (results := check_results(ds)):
         return None
-    statuses, crossing = [result.status for result in results], [r for r in results if r.independent]
+    statuses = [result.status for result in results]
     return {
         "passed": statuses.count(PASSED),
         "failed": statuses.count(FAILED),
         "not_possible": statuses.count(NOT_POSSIBLE),
-        "confirmed": sum(result.status == PASSED for result in crossing),
-        "needs": list(dict.fromkeys(result.needs for result in crossing if result.status == NOT_POSSIBLE)),
     }
 
 

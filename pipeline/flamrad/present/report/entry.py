@@ -10,8 +10,9 @@ import xarray as xr
 from flamrad.dataset.access import texts
 from flamrad.dataset.severity import CHECK, NOTE, REPEAT
 from flamrad.dataset.verdict import verdict, warning_groups
-from flamrad.present.report.check_tally import tally
+from flamrad.present.constants import constant_parts
 from flamrad.present.report.contents import known, numbers, settings, severities, words
+from flamrad.present.verdict_text import standing, suspects_sentence
 
 CELLS_PER_OCTAVE = 16
 
@@ -54,23 +55,20 @@ def calibration_summary(ds: xr.Dataset) -> dict[str, Any] | None:
 
 
 def _constants(ds: xr.Dataset) -> list[dict[str, Any]]:
-    names = {
-        "K": "absorption_constant",
-        "u": "u_absorption_constant",
-        "path_K": "path_absorption_constant",
-        "path_u": "u_path_absorption_constant",
-    }
+    """Both values of K with their ± and limits. What is unknown or infinite is None."""
     columns = {
-        key: [float(x) if np.isfinite(x) else None for x in numbers(ds, name)] for key, name in names.items()
+        prefix + key: [float(x) if np.isfinite(x) else None for x in column]
+        for prefix in ("", "path_")
+        for key, column in zip(
+            ("K", "u", "lower", "upper"), constant_parts(ds, f"{prefix}absorption_constant"), strict=True
+        )
     }
-    return [
-        {"material": material, **{key: column[at] for key, column in columns.items()}}
-        for at, material in enumerate(words(ds, "material"))
-        if columns["K"][at] is not None or columns["path_K"][at] is not None
-    ]
+    rows = [{key: column[at] for key, column in columns.items()} for at in range(ds.sizes.get("material", 0))]
+    pairs = zip(words(ds, "material"), rows, strict=True)
+    return [{"material": material, **row} for material, row in pairs if set(row.values()) != {None}]
 
 
-def summary(ds: xr.Dataset) -> dict[str, Any]:
+def index_entry(ds: xr.Dataset) -> dict[str, Any]:
     states, meanings = severities(ds), [group.flag.value for group in warning_groups(ds)]
     return {
         "verdict": verdict(ds),
@@ -78,7 +76,9 @@ def summary(ds: xr.Dataset) -> dict[str, Any]:
         "repeat": states.count(REPEAT),
         "check": states.count(CHECK),
         "warnings": [meaning.summary for meaning in meanings if meaning.severity != NOTE],
-        "checks": tally(ds),
+        "standing": standing(ds),
+        "suspects": ds.attrs.get("suspects", ""),
+        "suspected": suspects_sentence(ds),
         "constants": _constants(ds),
         "calibration": calibration_summary(ds),
     }

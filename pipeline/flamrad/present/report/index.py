@@ -1,19 +1,16 @@
 """The index page of an archive. An unchanged archive must be quick, so nothing heavy is imported here."""
 
-import math
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from urllib.parse import quote
 
 from markupsafe import Markup
 
 from flamrad.dataset.rounding import ABSENT
 from flamrad.present.report.calibration_history import Calibration, in_order, natural
+from flamrad.present.report.entry_text import constant_text, standing_of
 from flamrad.present.report.markup import Row, Table, fill, inline_svg
-from flamrad.present.report.wording import scientific, signed_percent, some, standing
-
-if TYPE_CHECKING:
-    import xarray as xr
+from flamrad.present.report.wording import signed_percent, some
 
 # Worst first. "unrated" is a run that was reduced but has no entry.
 _STATES = {
@@ -21,36 +18,23 @@ _STATES = {
     "repeat": "to repeat",
     "check": "to check",
     "unrated": "unrated",
-    "unconfirmed": "not cross-checked",
-    "good": "good, and cross-checked",
+    "unconfirmed": "good, scale not tested",
+    "good": "good, scale tested",
 }
 _LATEST = 15
 
 
-def index_entry(ds: "xr.Dataset") -> dict[str, Any]:
-    """The run's verdict, counts and K, and its calibration's identity and coarse response, fit for JSON."""
-    from flamrad.present.report.entry import summary
-
-    return summary(ds)
-
-
-def _constant(value: float | None, u: float | None) -> str:
-    return "" if value is None else scientific(value, u or math.nan)
-
-
 def _line(row: Mapping[str, Any], calibration: int | None) -> dict[str, Any]:
-    """An entry that an earlier release made has neither the checks nor the path's K."""
     failed = row["status"] == "failed"
     entry = (None if failed else row.get("entry")) or {}
     constants = [
-        (fit["material"], _constant(fit.get("path_K"), fit.get("path_u")), _constant(fit["K"], fit["u"]))
+        (fit["material"], constant_text(fit, "path_"), constant_text(fit, ""))
         for fit in entry.get("constants", [])
     ]
     return {
         "name": row["name"] or str(row["run_file"]),
         "run_file": str(row["run_file"]),
-        "state": "failed" if failed else standing(entry.get("verdict", "unrated"), entry.get("checks")),
-        "checks": entry.get("checks"),
+        "state": "failed" if failed else standing_of(entry),
         "overrides": row.get("overrides", ""),
         "link": quote(row["page"], errors="replace") if row.get("page") and not failed else None,
         "errors": (row.get("error") or "").splitlines(),

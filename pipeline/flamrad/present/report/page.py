@@ -11,24 +11,24 @@ from markupsafe import Markup
 
 from flamrad.dataset.access import texts
 from flamrad.dataset.departures import departure_lines, inputs_in_memory, own_steps
-from flamrad.dataset.flags import Flag
 from flamrad.dataset.severity import NOTE, REPEAT
 from flamrad.dataset.verdict import (
-    WarningGroup,
     assumed_uncertainties,
     headline,
     inputs_without_uncertainty,
+    suspects,
     uncertainties_not_used,
-    verdict,
     warning_groups,
 )
 from flamrad.present import basis
+from flamrad.present.methods_paragraph import methods_paragraph
 from flamrad.present.report import check_tally
 from flamrad.present.report.catalogue import draw_all, plates_of
 from flamrad.present.report.contents import pooled, settings, severities, words
 from flamrad.present.report.markup import Table, fill, inline_svg
 from flamrad.present.report.tables import details, optical, results, uncertainty_sources
-from flamrad.present.report.wording import standing
+from flamrad.present.report.tables.hidden_errors import hidden_errors
+from flamrad.present.verdict_text import standing, verdict_lines
 
 _Maker = Callable[[xr.Dataset], Table | None]
 _RESULTS: tuple[_Maker, ...] = (
@@ -54,8 +54,6 @@ _TABLES: dict[str, tuple[_Maker, ...]] = {
         uncertainty_sources.of_measurements,
     ),
 }
-# These name the likely cause of what the figure shows, so they stand beside it too.
-_OF_PREDICTION = (Flag.MODEL_MISMATCH, Flag.RETRIEVAL_MISMATCH)
 
 
 @dataclass(frozen=True)
@@ -65,17 +63,15 @@ class _Section:
     svg: Markup | None
     caption: str
     tables: list[Table]
-    warnings: list[WarningGroup]
 
 
-def _sections(ds: xr.Dataset, groups: list[WarningGroup]) -> Iterator[_Section]:
+def _sections(ds: xr.Dataset) -> Iterator[_Section]:
     figures = draw_all(ds)
     for name, plate in plates_of(ds).items():
         own = [table for make in _TABLES.get(name, ()) if (table := make(ds))]
         svg = inline_svg(figures[name], name) if name in figures else None
-        warnings = [group for group in groups if name == "prediction" and group.flag in _OF_PREDICTION]
         if svg or own or name == "budget":
-            yield _Section(name, plate.title, svg, plate.caption(ds) if svg else "", own, warnings)
+            yield _Section(name, plate.title, svg, plate.caption(ds) if svg else "", own)
 
 
 def _flattened(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
@@ -111,7 +107,11 @@ def render_page(ds: xr.Dataset) -> str:
         attrs=ds.attrs,
         title=ds.attrs.get("title", "flamrad"),
         departures=departure_lines(ds.attrs),
-        verdict=standing(verdict(ds), tally),
+        verdict=standing(ds),
+        under_headline=verdict_lines(ds),
+        suspects=suspects(ds),
+        methods=methods_paragraph(ds),
+        hidden=hidden_errors(ds),
         headline=headline(ds),
         tally=tally,
         checks=check_tally.in_groups(ds),
@@ -124,7 +124,7 @@ def render_page(ds: xr.Dataset) -> str:
         notes=[group for group in groups if group.flag.value.severity == NOTE],
         results=[table for make in _RESULTS if (table := make(ds))],
         basis=[*basis.band_sentences(ds), *basis.correction_sentences(ds)],
-        sections=list(_sections(ds, groups)),
+        sections=list(_sections(ds)),
         assumed=assumed,
         worth_stating=basis.most_worth_stating(ds),
         exact=[key for key in inputs_without_uncertainty(ds) if key not in assumed],

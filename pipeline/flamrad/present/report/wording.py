@@ -14,10 +14,14 @@ def power_of_ten(exponent: int) -> str:
     return f"10{str(exponent).translate(_RAISED)}"
 
 
+def typeset(text: str) -> str:
+    """ "(2.544 ± 0.024)e5" as "(2.544 ± 0.024) × 10⁵"."""
+    raised = re.sub(r"(?<=[\d)])e(-?\d+)", lambda found: f" × {power_of_ten(int(found[1]))}", text)
+    return re.sub(r"-(?=\d)", "−", raised)
+
+
 def rounded(value: float, u: float = math.nan) -> str:
-    """ "(2.544 ± 0.024) × 10⁵"."""
-    digits, _, exponent = with_uncertainty(value, u).partition("e")
-    return digits.replace("-", "−") + (f" × {power_of_ten(int(exponent))}" if exponent else "")
+    return typeset(with_uncertainty(value, u))
 
 
 def decimals(u: float) -> int:
@@ -25,28 +29,14 @@ def decimals(u: float) -> int:
     return 1 - math.floor(math.log10(float(f"{u:.1e}")))
 
 
-def _exponent(*numbers: float) -> int:
-    largest = max((abs(number) for number in numbers if math.isfinite(number)), default=0)
-    return math.floor(math.log10(largest)) if largest >= 1e4 else 0
-
-
-def scientific(value: float, u: float = math.nan) -> str:
-    """As `rounded`, with a power of ten from 10⁴ up, so that all usual values of K look alike."""
-    if not math.isfinite(value) or not (exponent := _exponent(value, u)):
-        return rounded(value, u)
-    digits = rounded(value / 10.0**exponent, u / 10.0**exponent)
-    return f"{f'({digits})' if '±' in digits else digits} × {power_of_ten(exponent)}"
-
-
-def interval(lower: float, upper: float, u: float) -> str:
+def interval(lower: float, upper: float, u: float, exponent: int) -> str:
     """ "(2.473 to 2.615) × 10⁵", rounded to match the standard uncertainty."""
-    if not lower <= upper:
+    if not lower <= upper < math.inf:
         return ABSENT
-    exponent = _exponent(lower, upper)
     lower, upper, u = (number / 10.0**exponent for number in (lower, upper, u))
     places = decimals(u if u > 1e-9 * abs(upper) else abs(upper) / 100 or 1)
-    text = " to ".join(f"{round(x, places):.{max(places, 0)}f}" for x in (lower, upper)).replace("-", "−")
-    return f"({text}) × {power_of_ten(exponent)}" if exponent else text
+    text = " to ".join(f"{round(x, places):.{max(places, 0)}f}" for x in (lower, upper))
+    return typeset(f"({text})e{exponent}" if exponent else text)
 
 
 def signed_percent(share: float) -> str:
@@ -62,11 +52,6 @@ def check_counts(tally: Mapping[str, Any]) -> str:
     """ "Checks: 30 passed, 1 could not be made"."""
     outcomes = {"passed": "passed", "failed": "failed", "not_possible": "could not be made"}
     return "Checks: " + ", ".join(f"{tally[key]} {words}" for key, words in outcomes.items() if tally[key])
-
-
-def standing(verdict: str, tally: Mapping[str, Any] | None) -> str:
-    """The verdict, but "unconfirmed" for a good one that no cross-check supports."""
-    return "unconfirmed" if verdict == "good" and not (tally and tally["confirmed"]) else verdict
 
 
 def some(names: Sequence[str], most: int = 8) -> str:

@@ -27,7 +27,7 @@ def _fit(ds: xr.Dataset, materials: Names, ax: Axes | None, *, path: bool) -> Fi
     theory, thickness, y = (
         numbers(ds, own) for own in ("theory_absorption_constant", "absorption_thickness", y_name)
     )
-    key = fit_points.key_of(ds, chosen, name, "K = {} 1/m") + [fit_points.PUBLISHED_KEY] * (not path)
+    key = fit_points.key_of(ds, chosen, name, "K", " 1/m") + [fit_points.PUBLISHED_KEY] * (not path)
     if np.isfinite(theory[[material.number for material in chosen]]).any():
         key.append(("K from Mie theory", _THEORY | {"color": INK}))
     figure, panels = new_sheet([3.1, 1.0], key=key, note=note, gap=0.2, right=0.8, ax=ax)

@@ -79,7 +79,7 @@ def dispersion_fit(ds: xr.Dataset, materials: Names = None, ax: Axes | None = No
         return None
     bands = _bands(ds, np.any([material.members for material in chosen], 0))
     looks: list[Look] = [{"color": INK, "linestyle": dashes} for dashes in _DASHES[: len(bands)]]
-    key = fit_points.key_of(ds, chosen, "dispersion_constant", "k = {}") + [fit_points.PUBLISHED_KEY] * (
+    key = fit_points.key_of(ds, chosen, "dispersion_constant", "k") + [fit_points.PUBLISHED_KEY] * (
         ax is None
     )
     key += [(f"curve over {own.label}", look) for own, look in zip(bands, looks, strict=True)]

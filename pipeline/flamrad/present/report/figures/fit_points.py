@@ -8,14 +8,16 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
+from flamrad.dataset.rounding import ABSENT
 from flamrad.numerics.arrays import Array
 from flamrad.physics.particles.sato_kunitomo import PUBLISHED
+from flamrad.present.constants import NO_UNCERTAINTY, constant_cells
 from flamrad.present.report.contents import Names, choose, excluded, numbers, outliers, severities, words
 from flamrad.present.report.figures.labels import name_points
 from flamrad.present.report.figures.looks import material_looks
 from flamrad.present.report.figures.panels import EXCLUDED, FLAGGED, HOLLOW, points, ring_flagged
 from flamrad.present.report.figures.sheet import GRAY, RED, Look, literal, scaled
-from flamrad.present.report.wording import scientific
+from flamrad.present.report.wording import typeset
 
 PUBLISHED_KEY: tuple[str, Look] = (
     "Sato and Kunitomo's powders",
@@ -52,13 +54,17 @@ def _flagged(ds: xr.Dataset, materials: list[MaterialSeries]) -> Array:
     return np.asarray(_shown(materials) & [bool(state) for state in severities(ds)])
 
 
-def key_of(ds: xr.Dataset, materials: list[MaterialSeries], name: str, form: str) -> list[tuple[str, Look]]:
+def key_of(
+    ds: xr.Dataset, materials: list[MaterialSeries], name: str, symbol: str, unit: str = ""
+) -> list[tuple[str, Look]]:
     """Each material with its constant, and then the marks that some point has."""
-    names, value, u = words(ds, "material"), numbers(ds, name), numbers(ds, f"u_{name}")
+    names, value, cells = words(ds, "material"), numbers(ds, name), constant_cells(ds, name)
     key = []
     for material in materials:
         n = material.number
-        result = form.format(scientific(value[n], u[n])) if np.isfinite(value[n]) else "no fit"
+        number, *remark = typeset(cells[n]).partition(f" ({NO_UNCERTAINTY})")
+        result = f"{symbol} {'=' if np.isfinite(value[n]) else 'is'} {number}{unit}{''.join(remark)}"
+        result = "no fit" if cells[n] == ABSENT else result
         key.append((f"{literal(names[n], 20)}: {result}", material.look))
     marks = (
         ("has a warning", FLAGGED, _flagged(ds, materials)),

@@ -24,7 +24,7 @@ from flamrad.present.report.wording import power_of_ten, shortened
 BLUE, ORANGE, GREEN, PURPLE, AMBER, SKY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"
 WINE, OLIVE = "#882255", "#999933"  # two more that are no blue, which stands for a flame without particles
 INK, GRAY, RED = "#1c2128", "#6e7781", "#b3261e"
-GRID, TICK_SIZE = "#e4e7eb", 8
+_GRID, _TICK_SIZE = "#e4e7eb", 8
 MISSING_GLYPH = "Glyph .* missing from"
 WIDTH = 9.0  # inches, as are all lengths here
 _LEFT, _RIGHT, _BOTTOM, _BETWEEN = 0.8, 0.2, 0.5, 0.62
@@ -43,10 +43,10 @@ _STYLE: dict[Any, Any] = {
     "axes.formatter.useoffset": False,
     "axes.grid": True,
     "axes.axisbelow": True,
-    "grid.color": GRID,
+    "grid.color": _GRID,
     "grid.linewidth": 0.6,
-    "xtick.labelsize": TICK_SIZE,
-    "ytick.labelsize": TICK_SIZE,
+    "xtick.labelsize": _TICK_SIZE,
+    "ytick.labelsize": _TICK_SIZE,
     "xtick.bottom": False,
     "ytick.left": False,
     "xtick.major.pad": 1,

@@ -72,7 +72,7 @@ def _ordinate(name: str, shown: Array, ax: Axes | None) -> tuple[float, str]:
     return factor, f"{'Relative intensity' if is_relative else 'Intensity'} ({unit})"
 
 
-def _spectra(
+def spectra_with_overlays(
     ds: xr.Dataset, choice: PanelChoice, name: str, overlays: Sequence[Overlay], ax: Axes | None
 ) -> tuple[Figure, list[Axes]]:
     grid, measured, u = numbers(ds, "wavelength"), numbers(ds, name), numbers(ds, f"u_{name}")
@@ -116,7 +116,7 @@ def spectral_intensity(ds: xr.Dataset, measurements: Names = None, ax: Axes | No
     name = "relative_intensity" if known(ds, "relative_intensity").any() else "spectral_intensity"
     choice = choose(ds, known(ds, name), measurements)
     overlays = [("fitted continuum", numbers(ds, "continuum_intensity"), _CONTINUUM)]
-    return _spectra(ds, choice, name, overlays, ax)[0] if choice.panels else None
+    return spectra_with_overlays(ds, choice, name, overlays, ax)[0] if choice.panels else None
 
 
 def spectral_emittance(ds: xr.Dataset, measurements: Names = None, ax: Axes | None = None) -> Figure | None:
@@ -135,7 +135,7 @@ def spectral_emittance(ds: xr.Dataset, measurements: Names = None, ax: Axes | No
             _PARTICLES,
         ),
     ]
-    return _spectra(ds, choice, "spectral_emittance", overlays, ax)[0]
+    return spectra_with_overlays(ds, choice, "spectral_emittance", overlays, ax)[0]
 
 
 def prediction(ds: xr.Dataset, measurements: Names = None, ax: Axes | None = None) -> Figure | None:
@@ -154,7 +154,7 @@ def prediction(ds: xr.Dataset, measurements: Names = None, ax: Axes | None = Non
         ("predicted for the gas alone", numbers(ds, names[0]), _PREDICTED),
         ("retrieved layer", numbers(ds, names[1]), _RETRIEVED),
     ]
-    figure, panels = _spectra(ds, choice, "spectral_intensity", overlays, ax)
+    figure, panels = spectra_with_overlays(ds, choice, "spectral_intensity", overlays, ax)
     ratios, u = numbers(ds, "intensity_ratio"), numbers(ds, "u_intensity_ratio")
     for axes, (index,) in zip(panels, choice.panels, strict=True):
         if np.isfinite(ratios[index]):

@@ -5,20 +5,20 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from flamrad.dataset.rounding import ABSENT
+from flamrad.dataset.bounds import FORM_HEADING, FORM_IN_WORDS
+from flamrad.dataset.rounding import ABSENT, in_one_notation
 from flamrad.present.report.contents import excluded, foremost, numbers, ranks, severities, words
 from flamrad.present.report.markup import Row, Table
-from flamrad.present.report.wording import rounded
+from flamrad.present.report.wording import typeset
 
 EXCERPT = 10  # rows
-_FORMS = {"gray": "K (gray)", "dispersive": "k (as 1/λ)", "undecided": "cannot tell"}
 
 Column = tuple[str, str, Sequence[str]]  # heading, unit, cells
 
 
 def uncertain(ds: xr.Dataset, heading: str, unit: str, name: str, factor: float = 1) -> Column:
-    pairs = zip(factor * numbers(ds, name), factor * numbers(ds, f"u_{name}"), strict=True)
-    return heading, unit, [rounded(*pair) for pair in pairs]
+    cells = in_one_notation(factor * numbers(ds, name), factor * numbers(ds, f"u_{name}"))
+    return heading, unit, list(map(typeset, cells))
 
 
 def plain(ds: xr.Dataset, heading: str, unit: str, name: str, form: str, factor: float = 1) -> Column:
@@ -40,7 +40,11 @@ def ranges(
 
 
 def favoured(ds: xr.Dataset) -> Column:
-    return "Data favour", "", [_FORMS.get(form, ABSENT) for form in words(ds, "favoured_form")]
+    return (
+        FORM_HEADING.capitalize(),
+        "",
+        [FORM_IN_WORDS.get(form, ABSENT) for form in words(ds, "favoured_form")],
+    )
 
 
 def joined(

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from flamrad.dataset.rounding import ABSENT
+from flamrad.present.basis import line_of_sight_sentences
 from flamrad.present.report.contents import known, luminous, numbers, words
 from flamrad.present.report.markup import Table
 from flamrad.present.report.tables.columns import Column, favoured, joined, plain, ranges, uncertain
@@ -138,4 +139,5 @@ def retrieval(ds: xr.Dataset) -> Table | None:
         "These are the mean values that best fit the spectrum. The retrieved temperature is a check on the "
         "thermocouple and its correction."
     )
+    remark = " ".join([remark, *line_of_sight_sentences(ds)])
     return joined(ds, "Retrieval", columns, remark, only=known(ds, "retrieved_temperature").tolist())

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from flamrad.dataset.rounding import ABSENT
+from flamrad.present.basis import line_of_sight_sentences
 from flamrad.present.report.contents import known, numbers, words
 from flamrad.present.report.markup import Row, Table
 from flamrad.present.report.tables.columns import Column, joined, plain, uncertain
@@ -40,7 +41,8 @@ def temperatures(ds: xr.Dataset, leading: bool) -> Table | None:
     if known(ds, "particle_temperature").any():
         remark += " The particles' temperature allows for how their material absorbs."
     title = "Temperatures from the spectrum's shape"
-    return joined(ds, title, columns, remark * bool(known(ds, "colour_temperature").any()), longest=30)
+    remarks = [remark] * bool(known(ds, "colour_temperature").any()) + line_of_sight_sentences(ds)
+    return joined(ds, title, columns, " ".join(remarks), longest=30)
 
 
 def schmidt(ds: xr.Dataset) -> Table | None:
@@ -55,7 +57,9 @@ def schmidt(ds: xr.Dataset) -> Table | None:
     )
     if known(ds, "weighted_emission_temperature").any():
         remark += " For any other, use the one found by wavelength."
-    return joined(ds, "Schmidt's method", columns, remark, longest=30)
+    return joined(
+        ds, "Schmidt's method", columns, " ".join([remark, *line_of_sight_sentences(ds)]), longest=30
+    )
 
 
 def readings(ds: xr.Dataset) -> Table | None:

@@ -1,16 +1,20 @@
 """The tables at the top of the page."""
 
+import re
+
 import numpy as np
 import xarray as xr
 
 from flamrad.dataset.rounding import ABSENT
 from flamrad.dataset.schema import VARIABLES
 from flamrad.present.basis import NOTICEABLE, wall_share
+from flamrad.present.constants import constant_cells, constant_parts, has_constant, points_fitted
 from flamrad.present.report.contents import known, numbers
 from flamrad.present.report.markup import Table
 from flamrad.present.report.tables.columns import Column, favoured, joined, plain, uncertain
-from flamrad.present.report.wording import interval, rounded, scientific
+from flamrad.present.report.wording import interval, rounded, typeset
 
+_CONSTANTS = ("path_absorption_constant", "absorption_constant")
 _WHICH_K = (
     "For a model, use the path's K: it allows for the measured profiles and the far wall. "
     "The two-layer K is the one to compare with the papers, and its ± includes the difference between the "
@@ -20,27 +24,36 @@ _ONLY_TWO_LAYER = "The two-layer K takes the flame as uniform, and the far wall 
 
 
 def _constant(ds: xr.Dataset, heading: str, name: str) -> Column:
-    parts = (numbers(ds, form.format(name)) for form in ("{}", "u_{}", "{}_lower", "{}_upper"))
-    cells = [
-        scientific(value, u) + (f"\n95 %: {interval(lower, upper, u)}" if lower <= upper else "")
-        for value, u, lower, upper in zip(*parts, strict=True)
-    ]
+    """Under each value its 95 % interval, with the same power of ten."""
+    cells = []
+    for cell, value, u, lower, upper in zip(constant_cells(ds, name), *constant_parts(ds, name), strict=True):
+        exponent = re.search(r"e(-?\d+)", cell)
+        span = (
+            interval(lower, upper, u, int(exponent[1]) if exponent else 0) if np.isfinite(value) else ABSENT
+        )
+        cells.append(typeset(cell) + f"\n95 %: {span}" * (span != ABSENT))
     return heading, "1/m", cells
 
 
 def constants(ds: xr.Dataset) -> Table | None:
+    if not ds.sizes.get("material"):
+        return None
     columns: list[Column] = [
         _constant(ds, "Path's K", "path_absorption_constant"),
         _constant(ds, "Two-layer K", "absorption_constant"),
-        ("K from theory", "1/m", list(map(scientific, numbers(ds, "theory_absorption_constant")))),
-        uncertain(ds, "k", "", "dispersion_constant"),
-        favoured(ds),
-        plain(ds, "Points", "", "fit_points", ".0f"),
+        uncertain(ds, "K from theory", "1/m", "theory_absorption_constant"),
     ]
-    path, two_layer = known(ds, "path_absorption_constant"), known(ds, "absorption_constant")
-    remark = _WHICH_K if path.any() else _ONLY_TWO_LAYER * bool(two_layer.any())
-    only = path | two_layer | known(ds, "theory_absorption_constant")
-    return joined(ds, "", columns, remark, dim="material", only=only.tolist())
+    only = [set(cells) != {ABSENT} for cells in zip(*(column[2] for column in columns), strict=True)]
+    columns += [
+        ("k", "", list(map(typeset, constant_cells(ds, "dispersion_constant")))),
+        favoured(ds),
+        ("Points", "", list(map(str, points_fitted(ds)))),
+    ]
+    path, two_layer = has_constant(ds, "path_absorption_constant"), has_constant(ds, "absorption_constant")
+    remark = _WHICH_K if path and two_layer else _ONLY_TWO_LAYER * two_layer
+    if any(not (known(ds, name) | np.isnan(constant_parts(ds, name)[2])).all() for name in _CONSTANTS):
+        remark += " Where the measurements do not determine K, only its bound is given, at 95 %."
+    return joined(ds, "", columns, remark.strip(), dim="material", only=only)
 
 
 def wall_matters(ds: xr.Dataset) -> bool:
