@@ -33,7 +33,7 @@ METHODS = {
     "emittance": Method(2, "total, gas and particle emittance"),
     "loading": Method(2, "volume fraction and absorption thickness"),
     "forward_model": Method(2, "predictions and retrievals, for a given set of gas bands"),
-    "continuum": Method(2, "the fit of the particles' continuum"),
+    "continuum": Method(3, "the fit of the particles' continuum"),
     "uncertainty": Method(2, "uncertainties, and so the weights of the fits"),
     "fit": Method(3, "K and k from the points"),
 }
@@ -319,6 +319,27 @@ CORRECTIONS = (
         _has_disturbed_continuum,
         tuple(SECTIONS["Continuum"]),
         ("uniform_error",),
+    ),
+    Correction(
+        "continuum",
+        3,
+        "Temperatures are fitted to the spectrum's values, and around its lines",
+        "The fit was made on the logarithm, so the faintest wavelengths could move it by 50 K. Emission lines "
+        "were fitted as part of the continuum, and two colours gave a temperature however faint they were.",
+        "Runs that use a colour or particle temperature, above all of a faint spectrum or one with lines.",
+        _spectral,
+        tuple(SECTIONS["Continuum"]),
+        ("uniform_error",),
+    ),
+    Correction(
+        "continuum",
+        3,
+        "An emittance at the particles' own temperature follows that fit",
+        "With no thermocouple, the mean temperature is the particles' own, which was fitted to the logarithm.",
+        "Runs whose mean temperature is marked as optical.",
+        lambda case: _spectral(case) and not case.has("traverse", "temperature"),
+        ("mean_temperature",),
+        (*_AMOUNT, *_EMITTANCE),
     ),
     Correction(
         "continuum",
