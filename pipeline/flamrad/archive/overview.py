@@ -40,7 +40,7 @@ def _constant_cells(fit: Row, prefix: str) -> Row:
     return {name: value, f"u_{name}": u} if value is not None or not prefix else {}
 
 
-def _summary(rows: list[Row]) -> bytes:
+def summary_table(rows: list[Row]) -> bytes:
     lines, constants = [], dict[str, None]()
     for row in rows:
         entry = row["entry"] or {"warnings": [], "constants": []}
@@ -117,7 +117,7 @@ class Overview:
             digest = hashlib.sha256(shown.encode()).hexdigest()
             contents = {
                 self._memory: (json.dumps([failures, digest]).encode(), output_kinds.BOOKKEEPING),
-                folder.path / SUMMARY: (_summary(rows), output_kinds.SUMMARY),
+                folder.path / SUMMARY: (summary_table(rows), output_kinds.SUMMARY),
             }
             exists = (folder.path / INDEX).exists()
             if digest != drawn if exists else index:

@@ -324,8 +324,8 @@ CORRECTIONS = (
         "continuum",
         3,
         "Temperatures are fitted to the spectrum's values, and around its lines",
-        "The fit was made on the logarithm, so the faintest wavelengths could move it by 50 K. Emission lines "
-        "were fitted as part of the continuum, and two colours gave a temperature however faint they were.",
+        "The fit was made on the logarithm, so the faintest wavelengths could move it by 50 K. Emission "
+        "lines were fitted as continuum, and two colours gave a temperature however faint they were.",
         "Runs that use a colour or particle temperature, above all of a faint spectrum or one with lines.",
         _spectral,
         tuple(SECTIONS["Continuum"]),
@@ -335,7 +335,7 @@ CORRECTIONS = (
         "continuum",
         3,
         "An emittance at the particles' own temperature follows that fit",
-        "With no thermocouple, the mean temperature is the particles' own, which was fitted to the logarithm.",
+        "With no thermocouple, the mean temperature is the particles', which was fitted to the logarithm.",
         "Runs whose mean temperature is marked as optical.",
         lambda case: _spectral(case) and not case.has("traverse", "temperature"),
         ("mean_temperature",),

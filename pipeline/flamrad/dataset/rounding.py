@@ -22,6 +22,7 @@ def _written(value: float, u: float, exponent: int | None) -> str:
         return ABSENT
     stated, power = _is_stated(value, u), exponent or 0
     last = math.floor(math.log10(float(f"{u:.1e}"))) - 1 if stated else _order(value, u) - 3
+    last = max(last, power) if not (value or stated) and exponent else last
     text = " ± ".join(
         f"{round(number / 10.0**power, power - last) + 0.0:.{max(power - last, 0)}f}"
         for number in ((value, u) if stated else (value,))

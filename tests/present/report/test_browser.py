@@ -22,15 +22,17 @@ MISPLACED = """svgs => svgs.flatMap(svg => {
         && Math.min(a.bottom, b.bottom) - Math.max(a.top, b.top) > 3;
     return boxes.filter(([, a], i) => out(a) || boxes.slice(0, i).some(([, b]) => meet(a, b))).map(b => b[0]);
 })"""
-# What reaches past the screen or has to be scrolled, figures apart.
-TOO_WIDE = """all => all.filter(part => !part.closest("figure") && part.checkVisibility()
+# What reaches past the screen or has to be scrolled.
+TOO_WIDE = """all => all.filter(part => part.checkVisibility()
     && (part.getBoundingClientRect().right > innerWidth || part.scrollWidth > part.clientWidth + 1)
 ).map(part => part.innerText.slice(0, 60))"""
 
 
 def too_wide_for_a_phone(tab):
     tab.set_viewport_size({"width": 390, "height": 800})
-    return tab.locator("body, .scroll, table, p, li, nav").evaluate_all(TOO_WIDE)
+    return tab.locator("body, .scroll, figure, figure > div, figure svg, table, p, li, nav").evaluate_all(
+        TOO_WIDE
+    )
 
 
 @pytest.fixture(scope="module")

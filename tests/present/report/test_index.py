@@ -1,17 +1,20 @@
+import io
 import json
-import re
 import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import flamrad
 from bench_rig import WAVELENGTH, Rig, planck
 from flamrad import plot
+from flamrad.archive.overview import summary_table
 from flamrad.present.report.entry import index_entry
 from flamrad.present.report.index import render_index
 from html_reader import Page
+from reconciled import with_hidden_errors, with_tested_scale, with_untested_scale
 
 
 def row(name, entry=None, status="done", error=None):
@@ -41,8 +44,8 @@ def test_an_entry_is_small_plain_json(crowd, example):
 
 def test_runs_are_grouped_with_the_worst_first(example, flames):
     rows = [
-        row("run-10", index_entry(example)),
-        row("run-9", index_entry(example), "unchanged"),
+        row("run-10", index_entry(with_tested_scale(example))),
+        row("run-9", index_entry(with_tested_scale(example)), "unchanged"),
         row("odd", index_entry(flames)),
         row("broken", index_entry(example), "failed", "run.toml: no such scan"),
     ]
@@ -50,26 +53,37 @@ def test_runs_are_grouped_with_the_worst_first(example, flames):
     page = Page(html)
     assert [name for name in page.ids if name in ("good", "check", "failed")] == ["failed", "check", "good"]
     assert page.rows("failed")[1] == ["broken raw/broken/run.toml", "run.toml: no such scan"]
-    assert "differs from that predicted" in page.text("check")
+    assert index_entry(flames)["warnings"][0] in page.text("check")
     assert [link for link in page.links if link[0] != "#"] == ["odd.html", "run-9.html", "run-10.html"]
     assert f"two-layer: ({example.absorption_constant.item() / 1e5:.2f}"[:-1] in page.text("good")
     assert html == render_index(reversed(rows))
 
 
-def test_a_run_with_no_cross_check_stands_apart_from_a_confirmed_one(example, powder):
-    released = {key: value for key, value in index_entry(example).items() if key != "checks"}
-    released["constants"] = [{"material": "coal", "K": 2.5e5, "u": None}]
-    entries = {"confirmed": index_entry(example), "alone": index_entry(powder), "old": released}
-    page = Page(render_index(row(*pair) for pair in entries.items()))
-    assert [cells[0].split()[0] for cells in page.rows("good")[1:]] == ["confirmed"]
-    assert re.search(r"\d cross-checks agree", page.text("good"))
+def test_only_a_run_whose_scale_was_tested_is_green(example, powder):
+    released = {key: value for key, value in index_entry(example).items() if key != "standing"}
+    released["constants"] = [{"material": "coal", "K": 2.5e5, "u": 1e4}]
+    entries = {"tested": with_tested_scale(example), "alone": with_untested_scale(powder)}
+    page = Page(render_index([*(row(n, index_entry(ds)) for n, ds in entries.items()), row("old", released)]))
+    assert [cells[0].split()[0] for cells in page.rows("good")[1:]] == ["tested"]
     alone, old = page.rows("unconfirmed")[1:]
-    assert "could not be made" in alone[1] and "Give co2 and h2o" in alone[1]
-    assert "not recorded" in old[1] and old[2] == "coal, two-layer: 2.500 × 10⁵"
+    assert "no ±" in alone[2]
+    assert "not tested for faults" in old[1] and old[2] == "coal, two-layer: (2.50 ± 0.10) × 10⁵"
+
+
+def test_a_bound_and_the_suspects_reach_the_index_and_the_summary(flames):
+    ds = with_hidden_errors(flames.copy(deep=True), "far_wall", far_wall=0.1)
+    ds["path_absorption_constant"][:] = ds["u_path_absorption_constant"][:] = np.nan
+    ds["path_absorption_constant_lower"][:], ds["path_absorption_constant_upper"][:] = 3.14e5, np.inf
+    rows = [row("opaque", json.loads(json.dumps(index_entry(ds), allow_nan=False)))]
+    text = Page(render_index(rows)).text()
+    assert "soot, path: at least 3.1 × 10⁵" in text and "Suspect: a warm far wall" in text
+    [line] = pd.read_csv(io.BytesIO(summary_table(rows))).to_dict("records")
+    assert np.isnan(line["path_K soot (m-1)"]) and line["at least path_K soot (m-1)"] == 3.14e5
+    assert line["suspects"] == "far_wall"
 
 
 def test_a_what_if_is_marked_and_its_overrides_are_shown(example):
-    plain = row("plain", index_entry(example))
+    plain = row("plain", index_entry(with_tested_scale(example)))
     page = Page(render_index([plain, plain | {"name": "trial", "overrides": "thermocouple.emissivity=<0.3"}]))
     assert page.text("departures").startswith("trial is a what-if")
     assert ["what-if thermocouple.emissivity=<0.3" in cells[0] for cells in page.rows("good")[1:]] == [0, 1]

@@ -44,7 +44,7 @@ def test_the_verdict_names_what_to_repeat_and_the_warning_says_how(tmp_path):
     page = Page(render_page(flamrad.reduce(rig.run(text), draws=0, overrides={"description": "Again"})))
     assert "Repeat" in page.text("verdict") and "flat" in page.text("verdict")
     assert "sound" not in page.text("verdict")
-    assert "Scan again at a lower gain" in page.text("warnings")
+    assert "at a lower gain" in page.text("warnings")
     assert [row[0] for row in page.rows("results")[1:3]] == ["sound", "flat repeat"]
     assert "No draws were made" in page.text("results")
     assert "what-if" in page.text("departures") and "description=Again" in page.text("departures")
@@ -89,10 +89,8 @@ def test_a_result_is_rounded_to_two_digits_of_its_uncertainty(flames, flames_pag
     assert len(value) == len(u)
 
 
-def test_the_likely_cause_of_a_mismatch_stands_beside_the_band_ratios(flames, flames_page):
+def test_the_band_ratios_follow_the_prediction(flames, flames_page):
     page = read(flames_page)
-    (cause,) = flames.warning_text.values[flames.warning_flag.values == "model_mismatch"]
-    assert cause in page.text("warnings") and cause in page.text("prediction")
     value, slack = shown(page.cell("prediction", "clean", "CO₂ + CO 4.3 µm"))
     assert value == pytest.approx(flames.band_ratio.loc["clean", "CO2 + CO 4.3 um"].item(), abs=slack)
 

@@ -9,21 +9,38 @@ import flamrad
 from flamrad.dataset.files import open_output
 from flamrad.dataset.flags import Flag, mask
 from flamrad.dataset.severity import REPEAT
+from flamrad.dataset.verdict import blind_spots
 from flamrad.present.report.contents import severities
 from flamrad.present.report.page import render_page
 from html_reader import Page
+from reconciled import with_hidden_errors, with_tested_scale, with_untested_scale
 
 
-def test_a_run_with_no_cross_check_has_no_green_banner_and_says_what_one_needs(powder, example_page):
-    html = render_page(powder)
-    page = Page(html)
+def test_the_banner_is_green_only_if_the_scale_was_tested(powder, released):
     assert powder.verdict == "good"
-    assert 'class="verdict unconfirmed"' in html and 'class="verdict good"' in example_page
-    assert "no cross-check was possible" in page.text("verdict")
-    assert "Give co2 and h2o along the traverse" in page.text("checks")
+    assert 'class="verdict good"' in render_page(with_tested_scale(powder))
+    assert 'class="verdict unconfirmed"' in render_page(released)
+    untested = with_untested_scale(powder)
+    html = render_page(untested)
+    page = Page(html)
+    assert 'class="verdict unconfirmed"' in html and blind_spots(untested) in page.text("verdict")
+    assert [cells[:2] for cells in page.rows("hidden")[1:]] == [
+        ["The instrument's scale", "any amount"],
+        ["The gas temperatures", "up to 40 %"],
+        ["The loading of one flame", "under 1 %"],
+    ]
+    assert "gas analysis" in page.rows("hidden")[1][-1]
+    assert page.cell("results", "ash", "Path's K 1/m").endswith("(no ±)")
     assert "taken as exact" in page.text("results") and "setup.path_length" in page.text("budget")
     assert "ash 3 excluded" in [row[0] for row in page.rows("results")]
     assert page.cell("absorption_fit", "ash 3 excluded", "Excluded because") == "the feeder <stuck>"
+
+
+def test_the_suspects_are_listed_in_order_with_their_keys_and_remedies(wild):
+    page = Page(render_page(with_hidden_errors(wild, "one_loading path_length", one_loading=0.1)))
+    assert "likeliest first: the loading of one flame" in page.text("verdict")
+    text = page.text("suspects")
+    assert text.index("Check that loading") < text.index("Look at setup.path_length")
 
 
 def test_each_check_is_listed_once_with_its_outcome(flames, flames_page):
@@ -40,7 +57,7 @@ def test_a_released_output_and_pool_are_reported_and_claim_no_checks(released):
     pool = open_output(Path(__file__).parents[2] / "promises/format-1/pool.nc")
     for ds in (released, pool):
         page = Page(render_page(ds))
-        assert "does not record what was checked" in page.text("verdict")
+        assert ("not tested for faults" if ds is released else "Only the fit") in page.text("verdict")
         assert "absorption_fit" in page.ids and not {"checks", "path_fit"} & set(page.ids)
         assert "path's K" not in page.text()
         assert "fitted as if all wavelengths" in page.text("dispersion_fit")
