@@ -16,7 +16,7 @@ RELEASE = Path(__file__).parents[1] / "promises" / "release-0.2.0"
 STATED = """
 [deposit]
 title = "Simulated <flames> & dust"
-authors = ["Family, Given", { name = "Carberry, Josiah", affiliation = "Brown", orcid = "0000-0002-1825-0097" }]
+authors = ["Family, Given", { name = "Carberry, Josiah", affiliation = "B", orcid = "0000-0002-1825-0097" }]
 licence = "CC-BY-4.0"
 """
 
@@ -93,7 +93,7 @@ def test_it_holds_checksums_versions_and_the_stated_metadata(deposit, command, t
     assert metadata["title"] == "Simulated <flames> & dust" and metadata["license"] == "CC-BY-4.0"
     assert metadata["creators"] == [
         {"name": "Family, Given"},
-        {"name": "Carberry, Josiah", "affiliation": "Brown", "orcid": "0000-0002-1825-0097"},
+        {"name": "Carberry, Josiah", "affiliation": "B", "orcid": "0000-0002-1825-0097"},
     ]
     assert "what-if" in metadata["description"] and "Zenodo asks" not in deposit.said.text
 

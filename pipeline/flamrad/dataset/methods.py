@@ -1,7 +1,7 @@
 """What has changed from release to release: the methods' versions, the defaults, and the corrections.
 
-A change that moves a released value raises its method's version and adds a correction here. Then run
-scripts/corrections_reference.py, which writes docs/corrections.md.
+A change that moves a released value raises its method's version and adds a correction here. `make generated`
+writes the manual's table of corrections from these.
 """
 
 import json
