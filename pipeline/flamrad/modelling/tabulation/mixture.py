@@ -12,13 +12,13 @@ from flamrad.modelling.particles import ParticleModel
 from flamrad.numerics.arrays import Array
 from flamrad.physics.gas import ATMOSPHERE, SPECIES, Bands
 from flamrad.physics.gas.paths import PRESSURE_RANGE, beyond
-from flamrad.physics.gray_gases.envelope import Envelope, Limits
+from flamrad.physics.gray_gases.envelope import PARTICLES, Envelope, Limits
 from flamrad.physics.gray_gases.minimax import Accuracy, Aims, Progress, accuracy, fit_gray_gases
 from flamrad.physics.gray_gases.weighted_sum import WeightedSum, first_sum, with_polynomials
 
-# With the 1 to 2 % by which the narrow bands differ from their source, these keep within 3 % and 5 %.
-AIMS = Aims(emissivity=0.012, wall_flux=0.03)
-MOST_ERROR, MOST_FLUX_ERROR = 0.03, 0.05  # a sum beyond the first is refused; beyond the second it says so
+LIMITS = Aims(emissivity=0.03, wall_flux=0.05)  # what a furnace's model should be able to count on
+# A fit aims lower, since the narrow bands themselves are 1 to 2 % from the table that they were fitted to.
+AIMS = Aims(emissivity=0.015, wall_flux=0.032)
 USUAL_SOOT = 1e-5  # the highest volume fraction, unless stated: that of a very sooty flame
 _COUNTS = (3, 5, 7, 9, 11, 13, 16, 19)  # of gray gases, with the clear one
 _TEMPERATURE_STEP = 50.0  # K, at most, between tabulated temperatures
@@ -126,16 +126,19 @@ class Tabulated(NamedTuple):
 
 
 def statements(mixture: Mixture, count: int, errors: Accuracy, remedy: str) -> list[str]:
-    """For the printout and the head of a file. `remedy` is for a wall flux that may be far out."""
+    """For the printout and the head of a file. `remedy` is said if the errors are beyond LIMITS."""
     particles = mixture.particles
     lines = [
         f"Gas model: {mixture.bands.name}",
         *(particles.lines() if particles else ["Particles: none"]),
         mixture.scope(),
         f"Gray gases: {count}. Their emissivity is within {errors.emissivity:.1%} of the narrow bands'.",
-        f"The wall flux of peaked slabs is within {errors.wall_flux:.1%}, and of half of them within "
-        f"{errors.usual_wall_flux:.1%}." + f" {remedy}" * (errors.wall_flux > MOST_FLUX_ERROR),
+        f"The wall flux of peaked slabs is within {errors.wall_flux:.1%}, and for half of them within "
+        f"{errors.usual_wall_flux:.1%}.",
     ]
+    if errors.emissivity > LIMITS.emissivity or errors.wall_flux > LIMITS.wall_flux:
+        sought = f"{LIMITS.emissivity:.0%} in emissivity and {LIMITS.wall_flux:.0%} in wall flux"
+        lines.append(f"That falls short of {sought}. {remedy}")
     if particles and particles.scatters:
         lines.append("These errors are those of absorption alone. Scattering is for the solver to add.")
     return [*lines, *(f"Extrapolated: {text}" for text in mixture.extrapolated())]
@@ -147,25 +150,29 @@ class FittedSum(NamedTuple):
     lines: list[str]
 
 
-def fitted_sum(mixture: Mixture, progress: Progress) -> FittedSum:
-    """With as few gases as come within the aims. Raises InputError if none comes near."""
-    envelope, fixed = mixture.envelope, mixture.fixed
-    one_will_do = not envelope.most[:-1].any() and envelope.gray_particles
-    forms = [first_sum(envelope, count, constant=fixed) for count in ((1,) if one_will_do else _COUNTS)]
+def _classic_sum(mixture: Mixture, forms: list[WeightedSum], progress: Progress) -> FittedSum:
     # Constant coefficients cannot follow cool gas before a flame, so slabs must not pull them far.
-    gases = fit_gray_gases(forms, envelope, AIMS._replace(wall_flux=1.0) if fixed else AIMS, progress)
-    if fixed:
-        gases = with_polynomials(gases, envelope)
-    progress("Checking on new paths", 0, 1)
-    errors = accuracy(gases, envelope)
-    narrower = "Split the range of temperature or length between two tables"
-    narrower += ", or lower --soot." if envelope.soot else "."
-    if not errors.emissivity <= MOST_ERROR:
+    gases = fit_gray_gases(forms, mixture.envelope, AIMS._replace(wall_flux=1.0), progress)
+    gases = with_polynomials(gases, mixture.envelope)
+    errors = accuracy(gases, mixture.envelope, progress)
+    if not errors.emissivity <= LIMITS.emissivity:
         raise InputError(
-            f"no sum of gray gases comes within {MOST_ERROR:.0%} over these ranges; the best misses by "
-            f"{errors.emissivity:.1%}. {narrower}"
+            f"no sum of gray gases comes within {LIMITS.emissivity:.0%} over these ranges; the best misses "
+            f"by {errors.emissivity:.1%}. Split the range of temperature or length between two tables."
         )
-    changing = (
-        "For coefficients that follow the temperature, and do far better, add --soot 0 or give --gas ranges."
-    )
-    return FittedSum(gases, errors, statements(mixture, gases.count, errors, changing if fixed else narrower))
+    remedy = "Give --gas ranges, or --soot 0, for coefficients that follow the temperature and do far better."
+    return FittedSum(gases, errors, statements(mixture, gases.count, errors, remedy))
+
+
+def fitted_sum(mixture: Mixture, progress: Progress) -> FittedSum:
+    """With as few gases as come within the aims."""
+    envelope = mixture.envelope
+    one_will_do = not envelope.most[:PARTICLES].any() and envelope.gray_particles
+    counts = (1,) if one_will_do else _COUNTS
+    forms = [first_sum(envelope, count, constant=mixture.fixed) for count in counts]
+    if mixture.fixed:
+        return _classic_sum(mixture, forms, progress)
+    gases = fit_gray_gases(forms, envelope, AIMS, progress)
+    errors = accuracy(gases, envelope, progress)
+    remedy = f"Narrow the ranges{', or lower --soot' * bool(envelope.soot)}."
+    return FittedSum(gases, errors, statements(mixture, gases.count, errors, remedy))

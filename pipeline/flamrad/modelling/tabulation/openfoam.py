@@ -62,13 +62,10 @@ def radiation_properties(mixture: Mixture, progress: Progress) -> Tabulated:
     if not envelope.most.any():
         raise InputError("nothing in this mixture radiates. Give --gas some co2 or h2o.")
     bands = fit_gray_gases([first_bands(envelope, order) for order in _ORDERS], envelope, AIMS, progress)
-    progress("Checking on new paths", 0, 1)
     remedy = "OpenFOAM takes only five gray bands: narrower ranges of length and temperature do better."
-    lines = statements(mixture, bands.count, accuracy(bands, envelope), remedy)
+    lines = statements(mixture, bands.count, accuracy(bands, envelope, progress), remedy)
     species = _species(mixture, bands)
-    lines.append(
-        f"The case needs the species {', '.join(each.name for each in species)}. See the file's head."
-    )
+    lines.append(f"The case needs the species {', '.join(each.name for each in species)}.")
     if mixture.particles and mixture.particles.scatters:
         lines.append("The dictionary leaves out the particles' scattering.")
     content = filled(
@@ -80,4 +77,4 @@ def radiation_properties(mixture: Mixture, progress: Progress) -> Tabulated:
         solid_molar_mass=SOLID_MOLAR_MASS,
         soot_density=SOOT_DENSITY,
     )
-    return Tabulated(content, lines)
+    return Tabulated(content, [*lines, "The head of the file says what else the case needs."])

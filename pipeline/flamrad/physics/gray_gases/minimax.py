@@ -1,11 +1,13 @@
 """Fit any form of gray gases to uniform paths and peaked slabs together, so that the worst error is small.
 
 Least squares comes first, and shows whether a form is worth going on with. Higher powers of the errors
-follow, and each round takes in the trials that it fits worst. Fresh trials then give the stated errors.
+follow, and each round takes in the trials that are fitted worst, after a search around them for worse ones.
+Fresh trials then give the stated errors.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
+from itertools import product
 from operator import itemgetter
 from typing import NamedTuple, Protocol, Self, TypeAlias, TypeVar
 
@@ -13,17 +15,19 @@ import numpy as np
 
 from flamrad.numerics.arrays import Array
 from flamrad.physics.gray_gases.envelope import Cells, Envelope
-from flamrad.physics.gray_gases.trial_paths import Draws, GrayCells, TrialPaths, peaked_slabs, uniform_paths
+from flamrad.physics.gray_gases.trial_paths import PLACES, GrayCells, TrialPaths, peaked_slabs, uniform_paths
 
 Progress: TypeAlias = Callable[[str, int, int], None]  # what is being done, how much is done, and of how much
 
-_POOL = 4000  # uniform paths to choose from, as many slabs, and as many fresh ones to judge by
-_FIRST, _TAKEN_IN = 500, 120  # of each kind: fitted from the start, and added in every round
+_KINDS = (uniform_paths, peaked_slabs)  # in the order of Aims
+_POOL = 3000  # uniform paths to choose from, as many slabs, and as many fresh ones to judge by
+_FIRST, _TAKEN_IN = 600, 80  # of each kind: fitted from the start, and added in every round
+_NEIGHBOURS, _NEARNESS = 5, 0.25  # new trials around each of the worst, and their spread in places
 _FITTED_EVENNESS, _JUDGED_EVENNESS = 0.3, 0.5  # a fit sees more of the extremes, so that it holds in them
-_POWERS = (4, 4, 6, 6, 6)  # of the errors, round by round
+_POWERS = (4, 4, 4, 6, 6, 6, 6, 6)  # of the errors, round by round
 _FIRST_STEPS, _STEPS = 30, 15  # of least squares, and of a round; more gain little
 # The rounds bring the worst error down to about this many times the root mean square of least squares.
-_WORST_OVER_TYPICAL = 3.5
+_WORST_OVER_TYPICAL = 4.5
 _RESTRAINT = 1e-4  # pulls each parameter towards its start, which settles those that no trial decides
 _MARGIN = 1.1  # on a stated error, for what lies between the trials
 
@@ -55,8 +59,12 @@ class Accuracy(NamedTuple):
     usual_wall_flux: float
 
 
-def _trials(envelope: Envelope, draws: Draws) -> list[TrialPaths]:
-    return [uniform_paths(envelope, draws, _POOL), peaked_slabs(envelope, draws, _POOL)]
+def _trials(envelope: Envelope, rng: np.random.Generator, evenness: float) -> list[TrialPaths]:
+    """The lower `evenness` is, the more they crowd the ends of each range. The gas's corners come first."""
+    places = 2 * rng.beta(evenness, evenness, (_POOL, PLACES)) - 1
+    corners = np.array(list(product((-1, 1), repeat=4)))
+    places[: len(corners), :6] = np.pad(corners, ((0, 0), (0, 2)))
+    return [kind(envelope, places) for kind in _KINDS]
 
 
 def _misses(form: GrayForm, trials: list[TrialPaths], aims: Sequence[float]) -> list[Array]:
@@ -102,29 +110,11 @@ def _descend(form: Form, start: Array, trials: list[TrialPaths], aims: Aims, pow
     return form.with_parameters(found.x)
 
 
-def _rounds(
-    form: Form, start: Array, pools: list[TrialPaths], aims: Aims, progress: Progress
-) -> Iterator[tuple[float, Form]]:
-    """The worst miss in the pools after each round, and the form that makes it."""
-    chosen = [np.arange(len(pool.length))[:_FIRST] for pool in pools]
-    misses = _misses(form, pools, aims)
-    for done, power in enumerate(_POWERS):
-        progress(f"Fitting {form.count} gray gases", done, len(_POWERS))
-        worst = [np.argsort(each)[-_TAKEN_IN:] for each in misses]
-        chosen = [np.union1d(*pair) for pair in zip(chosen, worst, strict=True)]
-        trials = [pool.some(rows) for pool, rows in zip(pools, chosen, strict=True)]
-        form = _descend(form, start, trials, aims, power)
-        misses = _misses(form, pools, aims)
-        yield max(each.max() for each in misses), form
-
-
-def fit_gray_gases(forms: Sequence[Form], envelope: Envelope, aims: Aims, progress: Progress) -> Form:
-    """Fit the first of the forms that promises to come within the aims, or else the most promising."""
-    progress("Solving the narrow bands", 0, 1)
-    pools = _trials(envelope, Draws(seed=0, evenness=_FITTED_EVENNESS))
-    if not all(pool.length.size for pool in pools):  # nothing radiates
-        return forms[0]
-    trials, tried = [pool.some(np.arange(len(pool.length))[:_FIRST]) for pool in pools], []
+def _most_promising(
+    forms: Sequence[Form], trials: list[TrialPaths], aims: Aims, progress: Progress
+) -> tuple[Form, Array]:
+    """The first whose least squares promises to come within the aims, or else the best; and its start."""
+    tried = []
     for done, first in enumerate(forms):
         progress("Choosing the gray gases", done, len(forms))
         form = _descend(first, first.parameters, trials, aims, 2)
@@ -132,13 +122,38 @@ def fit_gray_gases(forms: Sequence[Form], envelope: Envelope, aims: Aims, progre
         tried.append((typical, form, first.parameters))
         if _WORST_OVER_TYPICAL * typical <= 1:
             break
-    _, form, start = min(tried, key=itemgetter(0))
-    return min(_rounds(form, start, pools, aims, progress), key=itemgetter(0))[1]
+    return min(tried, key=itemgetter(0))[1:]
 
 
-def accuracy(form: GrayForm, envelope: Envelope) -> Accuracy:
+def _worst(form: GrayForm, trials: TrialPaths) -> TrialPaths:
+    return trials.some(np.argsort(np.abs(trials.errors(form.at(trials.cells))))[-_TAKEN_IN:])
+
+
+def fit_gray_gases(forms: Sequence[Form], envelope: Envelope, aims: Aims, progress: Progress) -> Form:
+    """`forms` are where a fit may start, the one to be preferred first."""
+    progress("Solving the narrow bands", 0, 1)
+    rng = np.random.default_rng(0)
+    pools = _trials(envelope, rng, _FITTED_EVENNESS)
+    if not all(pool.length.size for pool in pools):  # nothing radiates
+        return forms[0]
+    trials = [pool.some(slice(_FIRST)) for pool in pools]
+    form, start = _most_promising(forms, trials, aims, progress)
+    for done, power in enumerate(_POWERS):
+        progress(f"Fitting {form.count} gray gases", done, len(_POWERS))
+        for n, kind in enumerate(_KINDS):
+            near = np.repeat(_worst(form, pools[n]).places, _NEIGHBOURS, axis=0)
+            pools[n] = pools[n].joined(kind(envelope, np.clip(rng.normal(near, _NEARNESS), -1, 1)))
+            trials[n] = trials[n].joined(_worst(form, pools[n]))
+        if max(each.max() for each in _misses(form, trials, aims)) <= 1:
+            break
+        form = _descend(form, start, trials, aims, power)
+    return form
+
+
+def accuracy(form: GrayForm, envelope: Envelope, progress: Progress) -> Accuracy:
     """On trials that were not fitted. The worst errors have a margin, and all are rounded up to 0.1 %."""
-    uniform, slabs = _misses(form, _trials(envelope, Draws(seed=1, evenness=_JUDGED_EVENNESS)), (1, 1))
+    progress("Checking on new paths", 0, 1)
+    uniform, slabs = _misses(form, _trials(envelope, np.random.default_rng(1), _JUDGED_EVENNESS), (1, 1))
     if not slabs.size:
         return Accuracy(0.0, 0.0, 0.0)
     errors = _MARGIN * uniform.max(), _MARGIN * slabs.max(), np.median(slabs)

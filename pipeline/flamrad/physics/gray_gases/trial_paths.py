@@ -5,8 +5,7 @@ and angles, so their difference holds no error of the mesh.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from itertools import product
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +15,11 @@ from flamrad.physics.gas import solve
 from flamrad.physics.gray_gases.envelope import Cells, Envelope, LogAxis
 from flamrad.physics.radiation.planck import total_intensity
 
+PLACES = 15  # numbers from −1 to 1 choose a trial, each within the range of one of its properties
 _CELLS = 16  # in a slab; they are thinnest at the walls, where a strong band's flux arises
 _ANGLES = 4
 _BLOCK = 500  # paths solved at once, which bounds the memory of their spectra
-_LADEN_SHARE = 0.5  # of the trials have soot, and as many have particles
-_FAINTEST_CLOUD = 0.003  # optical thickness on the longest path; below it soot and particles hardly count
-_EVEN_SHARE = 0.4  # of the slabs have one composition throughout
+_FAINTEST_CLOUD = 0.01  # an optical thickness, below which soot and particles hardly count
 
 
 class GrayCells(NamedTuple):
@@ -44,17 +42,26 @@ class TrialPaths:
     """
 
     cells: Cells
-    length: Array
-    blackbody: Array
     cosines: Array
     shares: Array
+    places: Array
+    length: Array
+    blackbody: Array
     arriving: Array
     emitted: Array
 
-    def some(self, rows: Array) -> "TrialPaths":
-        cells = Cells(self.cells.axes, self.cells.temperature[rows], self.cells.amounts[rows])
-        own = {name: getattr(self, name)[rows] for name in ("length", "blackbody", "arriving", "emitted")}
-        return replace(self, cells=cells, **own)
+    def _by_path(self) -> tuple[Array, ...]:
+        own = self.places, self.length, self.blackbody, self.arriving, self.emitted
+        return self.cells.temperature, self.cells.amounts, *own
+
+    def _holding(self, temperature: Array, amounts: Array, *own: Array) -> "TrialPaths":
+        return TrialPaths(Cells(self.cells.axes, temperature, amounts), self.cosines, self.shares, *own)
+
+    def some(self, rows: Array | slice) -> "TrialPaths":
+        return self._holding(*(each[rows] for each in self._by_path()))
+
+    def joined(self, other: "TrialPaths") -> "TrialPaths":
+        return self._holding(*map(np.concatenate, zip(self._by_path(), other._by_path(), strict=True)))
 
     def _transfer(self, gray: GrayCells) -> tuple[Array, Array, Array]:
         """Transmittances to each cell's far face by angle, the share of its blackbody that arrives, and
@@ -79,10 +86,10 @@ class TrialPaths:
 
 
 def _solved(
-    envelope: Envelope, length: Array, temperature: Array, amounts: Array, wall: Array, angles: Array
+    envelope: Envelope, places: Array, length: Array, temperature: Array, amounts: Array, wall: Array
 ) -> TrialPaths:
-    """`angles` are cosines and their shares. Paths that hold nothing that radiates are left out."""
-    cosines, shares = angles
+    """One cell is a straight path, and more are a slab. Those in which nothing radiates are left out."""
+    cosines, shares = np.ones((2, 1)) if length.shape[1] == 1 else _hemisphere()
     arriving, emitted = np.empty((2, len(length)))
     for start in range(0, len(length), _BLOCK):
         rows = slice(start, start + _BLOCK)
@@ -94,44 +101,8 @@ def _solved(
     cells = Cells(envelope.axes, temperature[:, with_wall], amounts[:, with_wall])
     cells.temperature[:, -1] = np.maximum(wall, envelope.temperature[0])
     blackbody = total_intensity(np.c_[temperature, wall])
-    trials = TrialPaths(cells, np.c_[length, 0 * wall], blackbody, cosines, shares, arriving, emitted)
+    trials = TrialPaths(cells, cosines, shares, places, np.c_[length, 0 * wall], blackbody, arriving, emitted)
     return trials.some(emitted > 0)
-
-
-class Draws:
-    """Random places in a range. The lower `evenness` is, the more they crowd its ends, where a fit strays."""
-
-    def __init__(self, seed: int, evenness: float) -> None:
-        self.rng, self.evenness = np.random.default_rng(seed), evenness
-
-    def places(self, *shape: int) -> Array:
-        """From −1 to 1."""
-        return 2 * self.rng.beta(self.evenness, self.evenness, shape) - 1
-
-    def chances(self, share: float, *shape: int) -> Array:
-        return self.rng.random(shape) < share
-
-
-def _mixtures(envelope: Envelope, draws: Draws, gases: Array) -> Array:
-    """On (path, absorber), from the coordinates of CO2 and H2O."""
-    clouds = []
-    for absorber, mean in envelope.planck_means(np.array(envelope.temperature[1])).items():
-        most, count = envelope.most[absorber], gases.shape[1]
-        thickest = max(most * float(mean) * envelope.length[1], 10 * _FAINTEST_CLOUD)
-        share = LogAxis(_FAINTEST_CLOUD / thickest, 1).value(draws.places(count))
-        clouds.append(most * share * draws.chances(_LADEN_SHARE, count))
-    return envelope.amounts(envelope.axes[1].value(gases[0]), envelope.axes[2].value(gases[1]), *clouds)
-
-
-def uniform_paths(envelope: Envelope, draws: Draws, count: int) -> TrialPaths:
-    """Before a cold wall, so that an error is that of the emissivity. The envelope's corners come first."""
-    corners = np.array(list(product((-1.0, 1.0), repeat=4))).T
-    places = np.c_[corners, draws.places(4, count)]
-    amounts = _mixtures(envelope, draws, places[2:])
-    amounts[: corners.shape[1]] = envelope.amounts(*amounts[: corners.shape[1], :2].T)
-    length, temperature = LogAxis(*envelope.length).value(places[0]), envelope.axes[0].value(places[1])
-    cold, straight = np.zeros(length.size), np.ones((2, 1))
-    return _solved(envelope, length[:, None], temperature[:, None], amounts[:, None], cold, straight)
 
 
 def _hemisphere() -> Array:
@@ -141,22 +112,46 @@ def _hemisphere() -> Array:
     return np.array([roots**2, 2 * weights * roots**3])
 
 
-def peaked_slabs(envelope: Envelope, draws: Draws, count: int) -> TrialPaths:
+def _amounts(envelope: Envelope, length: Array, co2: Array, h2o: Array, *clouds: Array) -> Array:
+    """From the places of CO2, H2O, soot and particles. Below 0, a place gives no soot or no particles."""
+    amounts = []
+    means = envelope.planck_means(np.array(envelope.temperature[1]))
+    for (absorber, mean), place in zip(means.items(), clouds, strict=True):
+        faintest = _FAINTEST_CLOUD / np.maximum(envelope.most[absorber] * mean * length, 10 * _FAINTEST_CLOUD)
+        # Places crowd their ends, whereas clouds are hardest to follow when neither thin nor black.
+        amounts.append((place > 0) * envelope.most[absorber] * faintest ** (np.arccos(place) * 2 / np.pi))
+    return envelope.amounts(envelope.axes[1].value(co2), envelope.axes[2].value(h2o), *amounts)
+
+
+def uniform_paths(envelope: Envelope, places: Array) -> TrialPaths:
+    """Before a cold wall, so that an error is that of the emissivity."""
+    of_length, of_temperature, *of_amounts = places.T[:6, :, None]
+    length, temperature = LogAxis(*envelope.length).value(of_length), envelope.axes[0].value(of_temperature)
+    amounts = _amounts(envelope, length, *of_amounts)
+    return _solved(envelope, places, length, temperature, amounts, np.zeros(len(places)))
+
+
+def peaked_slabs(envelope: Envelope, places: Array) -> TrialPaths:
     """Slabs as thick as the envelope's lengths, in which temperature and amounts rise from walls to a peak.
 
-    The profile is a power of a sine, from broad to narrow, and its peak lies from a third to two thirds of
-    the way across. Half have cold walls; in the others the walls are as hot as the gas beside them.
+    The profile is a power of a sine, from 0.7 to 4, and its peak lies from a third to two thirds of the way
+    across. Half have one composition throughout. Half have cold walls, and the others walls as hot as the
+    gas beside them.
     """
+    of_length, of_peak, of_edge, skew, sharpness, even, warm, *of_amounts = places.T[..., None]
     faces = np.sin(np.linspace(0, np.pi / 2, _CELLS + 1)) ** 2
-    across = ((faces[1:] + faces[:-1]) / 2) ** (2 ** (0.7 * draws.places(count, 1)))
-    profile = np.sin(np.pi * across) ** (2 ** (0.75 + 1.25 * draws.places(count, 1)))
+    across = ((faces[1:] + faces[:-1]) / 2) ** (2 ** (0.7 * skew))
+    profile = np.sin(np.pi * across) ** (2 ** (0.75 + 1.25 * sharpness))
     coolest, hottest = envelope.temperature
-    peak = coolest + (hottest - coolest) * (5 + 3 * draws.places(count, 1)) / 8
-    edge = coolest + (peak - coolest) * 0.7 * ((1 + draws.places(count, 1)) / 2) ** 2
-    one, other = (_mixtures(envelope, draws, draws.places(2, count)) for _ in range(2))
-    even = draws.chances(_EVEN_SHARE, count, 1)
-    lean = np.where(even, one, np.minimum(one, other))[:, None]
-    amounts = lean + (one[:, None] - lean) * profile[..., None]
-    length = LogAxis(*envelope.length).value(draws.places(count, 1)) * np.diff(faces)
-    wall = edge[:, 0] * draws.chances(0.5, count)
-    return _solved(envelope, length, edge + (peak - edge) * profile, amounts, wall, _hemisphere())
+    peak = coolest + (hottest - coolest) * (5 + 3 * of_peak) / 8
+    edge = coolest + (peak - coolest) * 0.7 * ((1 + of_edge) / 2) ** 2
+    thickness = LogAxis(*envelope.length).value(of_length)
+    rich, other = (
+        _amounts(envelope, thickness, *of_amounts[:4]),
+        _amounts(envelope, thickness, *of_amounts[4:]),
+    )
+    lean = np.where(even[..., None] > 0, rich, np.minimum(rich, other))
+    temperature, amounts = edge + (peak - edge) * profile, lean + (rich - lean) * profile[..., None]
+    return _solved(
+        envelope, places, thickness * np.diff(faces), temperature, amounts, (edge * (warm > 0))[:, 0]
+    )
