@@ -93,7 +93,8 @@ DICTIONARIES = {
     "tolerance 1e30; } Ii { solver PBiCGStab; preconditioner DILU; tolerance 1e-10; relTol 0; } } SIMPLE {}",
     "constant/turbulenceProperties": "simulationType laminar;",
     "constant/boundaryRadiationProperties": '"(near|far)" { type opaqueDiffusive; '
-    "wallAbsorptionEmissionModel { type multiBandAbsorption; absorptivity (1 1 1 1 1); emissivity (1 1 1 1 1); } }",
+    "wallAbsorptionEmissionModel { type multiBandAbsorption; absorptivity (1 1 1 1 1); "
+    "emissivity (1 1 1 1 1); } }",
     "constant/thermophysicalProperties": "thermoType { type heRhoThermo; mixture multiComponentMixture; "
     "transport const; thermo hConst; equationOfState perfectGas; specie specie; energy sensibleEnthalpy; } "
     f"species ({' '.join(MOLAR_MASSES)}); inertSpecie N2;"

@@ -18,7 +18,7 @@ from flamrad.physics.gray_gases.weighted_sum import WeightedSum, first_sum, with
 
 LIMITS = Aims(emissivity=0.03, wall_flux=0.05)  # what a furnace's model should be able to count on
 # A fit aims lower, since the narrow bands themselves are 1 to 2 % from the table that they were fitted to.
-AIMS = Aims(emissivity=0.015, wall_flux=0.032)
+AIMS = Aims(emissivity=0.015, wall_flux=0.029)
 USUAL_SOOT = 1e-5  # the highest volume fraction, unless stated: that of a very sooty flame
 _COUNTS = (3, 5, 7, 9, 11, 13, 16, 19)  # of gray gases, with the clear one
 _TEMPERATURE_STEP = 50.0  # K, at most, between tabulated temperatures

@@ -123,7 +123,8 @@ def _first_scales(envelope: Envelope, count: int, windows: int) -> Array:
 
 def first_sum(envelope: Envelope, count: int, constant: bool) -> WeightedSum:
     """Where a fit starts. If `constant`, the gases' coefficients do not change with temperature."""
-    degree = int(np.ceil(1 + 2 * envelope.axes[0].span))
+    # Where the weights alone follow the temperature, a harder fit needs more terms as well as more gases.
+    degree = int(np.ceil(1 + 2 * envelope.axes[0].span)) + constant * (count // 4)
     absorption_powers = _powers(envelope, _ABSORPTION_DEGREE, 1)
     weight_powers = _powers(envelope, degree, 2)
     coloured = bool(envelope.soot or (envelope.particles and not envelope.gray_particles))
