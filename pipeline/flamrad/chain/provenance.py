@@ -110,6 +110,7 @@ def record_provenance(ds: xr.Dataset, run: Run, census: Census, draws: int, seed
         "source": "flamrad",
         "format_version": FORMAT_VERSION,
         "verdict": verdict(ds),
+        "suspects": ds.attrs["suspects"],
         "signal_unit": ds.attrs["signal_unit"],
         "run_file": run.path.name,
         "settings": _json(settings),

@@ -14,6 +14,7 @@ from flamrad.checks import (
     optical,
     readings,
     scans,
+    scattering,
     settings,
     thermocouple,
     traverse,
@@ -41,6 +42,7 @@ _MODULES = (
     optical,
     gas_model,
     fit,
+    scattering,
 )
 CHECKS = [found for module in _MODULES for found in vars(module).values() if isinstance(found, Check)]
 

@@ -3,17 +3,13 @@
 import numpy as np
 import xarray as xr
 
-from flamrad.checks.outcomes import Outcomes, check, failed, not_possible, passed, remark
-from flamrad.checks.thermometry import LEAST_EFFECT, MOST_EFFECT, band_power, causes, error_from
+from flamrad.checks.outcomes import Outcomes, check, failed, passed, remark
 from flamrad.dataset.access import number
 from flamrad.dataset.flags import Flag
 from flamrad.physics.radiation.pyrometry import schmidt
 from flamrad.run.data.model import Run
-from flamrad.sightline.backlit import Obstacle, Trio, errors, intensities, obstacle, trios
-from flamrad.sightline.continuum import has_gas_temperature
-from flamrad.sightline.expected_emission import expected_by_wavelength, expected_in_total
+from flamrad.sightline.backlit import Obstacle, Trio, intensities, obstacle, trios
 
-REPEATS_TO = 0.003  # at best, a flame or source from one reading to the next
 NOT_GRAY = 0.01  # of the temperature
 
 
@@ -79,42 +75,3 @@ def backlit_solved(ds: xr.Dataset, run: Run) -> Outcomes:
                 "hot as the flame. With a cooler source, gas bands make it too low and soot too high."
             )
             yield remark(name, Flag.OPTICAL_LIMIT, text)
-
-
-@check("compare_backlit", independent=True)
-def emission_temperature_agrees(ds: xr.Dataset, run: Run) -> Outcomes:
-    """The backlit flame's emission temperature agrees with the thermocouple."""
-    for trio in trios(run):
-        index, sight = trio.flame, run.sights[trio.flame]
-        total, weighted = (number(ds, f"{kind}emission_temperature", index) for kind in ("", "weighted_"))
-        if np.isnan(total):
-            continue
-        if not has_gas_temperature(ds, index):
-            yield not_possible(sight.name, "Give the flame a traverse.")
-            continue
-        by_wavelength = np.isfinite(weighted)
-        measured = weighted if by_wavelength else total
-        expected = (
-            expected_by_wavelength(ds, run, index) if by_wavelength else expected_in_total(ds, run, trio)
-        )
-        lowest, highest, power = np.min(expected), np.max(expected), band_power(ds, index)
-        excess, noise = (
-            measured / np.clip(measured, lowest, highest) - 1,
-            errors(ds, run, trio, REPEATS_TO)[1],
-        )
-        if abs(excess) * power > max(LEAST_EFFECT, 2.2 * np.hypot(noise, error_from(ds, index))):
-            span = f"{lowest:.0f} K" if highest - lowest < 5 else f"{lowest:.0f} to {highest:.0f} K"
-            text = (
-                f"Schmidt's method gives {measured:.0f} K, where a flame with the thermocouple's "
-                "temperatures "
-                f"would give {span}. {causes(sight, excess)}"
-            )
-            if not (by_wavelength or sight.keys.particles):
-                text += ' If the flame holds soot, say so with particles = { material = "soot" }.'
-            yield failed(sight.name, Flag.TEMPERATURE_MISMATCH, text)
-        elif not 2 * noise <= MOST_EFFECT:
-            yield not_possible(sight.name, "Use a brighter source, or steadier readings.")
-        elif not (highest / lowest - 1) * power / 2 <= MOST_EFFECT:
-            yield not_possible(sight.name, "Give a gas analysis, or use a source about as hot as the flame.")
-        else:
-            yield passed(sight.name)

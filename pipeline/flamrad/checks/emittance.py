@@ -24,7 +24,9 @@ from flamrad.dataset.verdict import FAILED
 from flamrad.numerics.arrays import Array, trapezoid_weights
 from flamrad.physics.radiation import planck
 from flamrad.physics.radiation.fluctuations import gaussian_states
+from flamrad.physics.radiation.pyrometry import HOTTEST
 from flamrad.run.data.model import Run, Sight
+from flamrad.run.keys.fields import Value
 from flamrad.sightline.band import band_nodes, band_of
 from flamrad.sightline.continuum import is_colour_pyrometer
 from flamrad.sightline.segments import points_in_order, profile
@@ -98,6 +100,13 @@ def cold_far_wall(ds: xr.Dataset, run: Run) -> Outcomes:
                 yield weighed(name, share, _relative_uncertainty(ds, index), Flag.HOT_WALL, text)
 
 
+def _hottest_besides_gas(ds: xr.Dataset, index: int, sight: Sight) -> float:
+    """The far wall, or particles with their own temperature. No light is too bright for their own colour."""
+    own = sight.keys.particles.temperature if sight.keys.particles else None
+    particles = own.value if isinstance(own, Value) else HOTTEST if own else np.nan
+    return float(np.fmax(number(ds, "far_wall_temperature", index), particles))
+
+
 def _blackest(ds: xr.Dataset, index: int, sight: Sight, blackbody: Callable[[Array], Array]) -> Array:
     """What the flame would send if its hottest point, or else the far wall, were black."""
     hottest, rms = np.array([number(ds, "mean_temperature", index)]), None
@@ -105,8 +114,8 @@ def _blackest(ds: xr.Dataset, index: int, sight: Sight, blackbody: Callable[[Arr
         hottest = values(ds, "gas_temperature", index, points_in_order(ds, index))
         rms = along[0] if (along := profile(ds, "point_temperature_rms", index)) is not None else None
     states, chances = gaussian_states(hottest, rms)
-    wall = max(np.nan_to_num(number(ds, "far_wall_temperature", index)), 1.0)
-    return np.asarray(chances @ blackbody(np.maximum(states.max(-1), wall)[:, None]))
+    other = np.fmax(_hottest_besides_gas(ds, index, sight), 1.0)
+    return np.asarray(chances @ blackbody(np.maximum(states.max(-1), other)[:, None]))
 
 
 def _brightest_stretch(ds: xr.Dataset, index: int, sight: Sight) -> tuple[float, int]:
@@ -124,10 +133,10 @@ def _brightest_stretch(ds: xr.Dataset, index: int, sight: Sight) -> tuple[float,
     return float(least.max()), int(nodes.start + np.argmax(least) + width // 2)
 
 
-def _most_emittance(ds: xr.Dataset, index: int) -> float:
-    """1, or more before a far wall that is hotter than the flame, since εt includes its light."""
-    flame, wall = (number(ds, f"{of}_temperature", index) for of in ("mean", "far_wall"))
-    of_flame, of_hotter = planck.band_intensity(*band_of(ds, index), np.array([flame, np.fmax(flame, wall)]))
+def _most_emittance(ds: xr.Dataset, index: int, sight: Sight) -> float:
+    """1, or more with a far wall or particles that are hotter than the gas, since εt includes their light."""
+    flame, other = number(ds, "mean_temperature", index), _hottest_besides_gas(ds, index, sight)
+    of_flame, of_hotter = planck.band_intensity(*band_of(ds, index), np.array([flame, np.fmax(flame, other)]))
     return float(of_hotter / of_flame)
 
 
@@ -149,7 +158,7 @@ def below_blackbody(ds: xr.Dataset, run: Run) -> Outcomes:
     """The flame is no brighter than a blackbody."""
     for index, sight in enumerate(run.sights):
         emittance = number(ds, "emittance_total", index)
-        if emittance > 1 + 1e-9 and (excess := np.log(emittance / _most_emittance(ds, index))) > 0:
+        if emittance > 1 + 1e-9 and (excess := np.log(emittance / _most_emittance(ds, index, sight))) > 0:
             u = _relative_uncertainty(ds, index)
             text = f"εt is {emittance:.3f} ± {u * emittance:.3f}, and no flame's is above 1."
             outcome = weighed(sight.name, excess, COVERAGE * u, Flag.EMITTANCE_ABOVE_ONE, text)

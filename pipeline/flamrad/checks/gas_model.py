@@ -3,29 +3,19 @@
 import numpy as np
 import xarray as xr
 
-from flamrad.checks.line_of_sight import FAINT
 from flamrad.checks.outcomes import Outcomes, check, failed, judged, not_possible, passed, remark
 from flamrad.dataset.access import number, values
 from flamrad.dataset.flags import Flag
 from flamrad.numerics.arrays import trapezoid_weights
-from flamrad.physics.gas import outside_range
+from flamrad.physics.gas import Paths, outside_range
 from flamrad.run.data.model import Run
 from flamrad.sightline.band import band_nodes, band_of
-from flamrad.sightline.diagnosis import MOST_TOTAL, mismatch
-from flamrad.sightline.segments import gas_model, traverse_path
+from flamrad.sightline.media import TYPICAL_PATH, Gas, analysis_of, medium_of
+from flamrad.sightline.segments import gas_model
 
 WORST_MISFIT = 0.15  # of the spectrum's area
 # A uniform layer fitted to a peaked profile comes out several per cent cooler than its mean.
 MOST_DIFFERENCE = {"profile": 0.04, "uniform": 0.1}
-_CLEAR_OF_GAS = 1.3e-6  # m
-_TOO_BRIGHT = (
-    "The far wall may be hotter than setup.far_wall_temperature says, the flame may hold soot, or the "
-    "thermocouple may read low."
-)
-_TOO_DIM = (
-    "The window may be fouled, the flame may not fill the pyrometer's view, or the thermocouple's correction "
-    "may be too large."
-)
 
 
 @check("predict_gas", of_flames=True)
@@ -35,7 +25,9 @@ def model_range(ds: xr.Dataset, run: Run) -> Outcomes:
         if not sight.has_species:
             continue
         yield passed(sight.name)
-        paths, (lower, upper) = traverse_path(ds, index), band_of(ds, index)
+        medium = medium_of(ds, run, index, Gas(analysis_of(ds, index, sight)), TYPICAL_PATH)
+        paths = Paths(medium.length, medium.temperature, medium.pressure, medium.fractions)
+        lower, upper = band_of(ds, index)
         if outside_range(paths, gas_model(sight)).any():
             temperature, pressure = np.asarray(paths.temperature), np.mean(paths.pressure) / 101325
             found = f"{temperature.min():.0f}–{temperature.max():.0f} K at {pressure:.2g} atm"
@@ -46,32 +38,6 @@ def model_range(ds: xr.Dataset, run: Run) -> Outcomes:
             yield failed(sight.name, Flag.MODEL_RANGE, text)
         if sight.spectral and gas_model(sight).falls_short(1 / upper, 1 / lower):
             yield failed(sight.name, Flag.MODEL_RANGE, "The band reaches outside the model's 1–200 µm.")
-
-
-@check("compare_with_prediction", independent=True, of_flames=True)
-def predicted_radiation(ds: xr.Dataset, run: Run) -> Outcomes:
-    """A clean flame radiates as its temperatures and gas analysis predict."""
-    for index, sight in enumerate(run.sights):
-        if sight.luminous or not sight.radiant or np.isnan(number(ds, "mean_temperature", index)):
-            continue
-        ratio = number(ds, "intensity_ratio", index)
-        if not sight.has_species:
-            yield not_possible(
-                sight.name, "Give co2 and h2o along the traverse of a flame without particles."
-            )
-        elif sight.spectral and np.isfinite(ratio):
-            text = mismatch(ds, index, sight)
-            yield judged(sight.name, text, Flag.MODEL_MISMATCH, text or "")
-        elif np.isfinite(ratio):
-            text = f"The measured intensity is {ratio:.2f} times the predicted one. " + (
-                _TOO_BRIGHT if ratio > 1 else _TOO_DIM
-            )
-            # Where the gas hardly shines, a trace of stray light is many times the prediction.
-            faint = ratio > 0 and number(ds, "emittance_total", index) * max(1, 1 / ratio) < FAINT
-            if faint or band_of(ds, index)[1] < _CLEAR_OF_GAS:
-                yield not_possible(sight.name, "Use a pyrometer that sees the gas bands, beyond 1.3 µm.")
-            else:
-                yield judged(sight.name, abs(ratio - 1) > 2 * MOST_TOTAL, Flag.MODEL_MISMATCH, text)
 
 
 @check("retrieve_layer", independent=True, of_flames=True)

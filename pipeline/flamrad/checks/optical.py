@@ -3,8 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from flamrad.checks.outcomes import Outcomes, check, failed, judged, not_possible, passed, remark
-from flamrad.checks.thermometry import LEAST_EFFECT, MOST_EFFECT, band_power, causes, error_from, is_thermal
+from flamrad.checks.outcomes import Outcomes, check, failed, judged, remark
 from flamrad.dataset.access import number, values
 from flamrad.dataset.flags import Flag, mask
 from flamrad.physics.radiation.continuum import CLEAR, THICKEST, WORST_MISFIT
@@ -20,12 +19,9 @@ from flamrad.sightline.continuum import (
     has_few_colours,
     has_gas_temperature,
 )
-from flamrad.sightline.expected_colour import DISPERSIVE
 from flamrad.signals.artefacts.windows import runs_of
 from flamrad.uncertainty.draws import NOMINAL
 
-FAR_WORSE = 3.0  # ratio of two misfits
-HOT_CORE = 0.08  # how far a profile's colour may lie above its fourth-power mean
 _STATE_THE_LAW = "Give the material's dispersion_constant or absorption_exponent"
 _IN_THE_NOISE = (
     f"A colour has a clear signal only above {CLEAR * PYROMETER_NOISE * 1e-6:g} W/m²/sr/µm, for a typical "
@@ -134,91 +130,19 @@ def optical_assumptions(ds: xr.Dataset, run: Run) -> Outcomes:
             yield remark(sight.name, Flag.OPTICAL_LIMIT, "A volume fraction needs setup.path_length.")
 
 
-def _mismatch(ds: xr.Dataset, index: int, sight: Sight, law: Law, under: str, excess: float) -> str:
-    kelvin, effect = (
-        abs(excess) * number(ds, "mean_temperature", index),
-        (1 + excess) ** band_power(ds, index) - 1,
-    )
-    text = (
-        f"Under {under}, the continuum's colour is {kelvin:.0f} K {'hotter' if excess > 0 else 'colder'} "
-        "than the "
-        f"gas's temperatures would make it. That is enough to make K about {abs(effect):.0%} too "
-        f"{'high' if excess > 0 else 'low'}. {causes(sight, excess)}"
-    )
-    if law.stated:
-        return f"{text} Check the material's stated law as well."
-    exponent = number(ds, "continuum_exponent", index)
-    shape = f"as 1/λ^β with β = {exponent:.2f}" if np.isfinite(exponent) else "by another law"
-    return (
-        f"{text} Or the temperatures are right, and the particles absorb {shape}, being neither "
-        f"{'like tabulated soot' if law.soot else 'gray'} nor 1/λ. Then K holds only for this band and "
-        "temperature. "
-        "If you know that to be so, give the material's absorption_exponent."
-    )
-
-
-def _excesses(ds: xr.Dataset, index: int, law: Law) -> dict[str, float]:
-    """By each law that the particles may follow. One that fits the spectrum's bend far worse is left out."""
-    found = {law.name: number(ds, "temperature_excess", index)}
-    dispersive, misfit = number(ds, "dispersive_excess", index), number(ds, "dispersive_misfit", index)
-    if np.isnan(dispersive) or misfit > FAR_WORSE:
-        return found
-    return ({} if misfit < 1 / FAR_WORSE else found) | {DISPERSIVE.name: dispersive}
-
-
-def _only_if_dispersive(gray_excess: float) -> str:
-    return (
-        "The continuum agrees with the thermocouple if the particles absorb as 1/λ, so that k describes them "
-        f"and K does not. If they are gray, they are {gray_excess:.0%} hotter than the gas. {_STATE_THE_LAW}."
-    )
-
-
-def _colour_noise(ds: xr.Dataset, index: int) -> float:
-    """Relative: what the residuals show, and what only the budget knows, such as the fouling's colour."""
-    drawn = number(ds, "random_colour_temperature", index) / number(ds, "colour_temperature", index)
-    return float(np.hypot(number(ds, "excess_noise", index), np.nan_to_num(drawn)))
-
-
-def _limit(ds: xr.Dataset, index: int, power: float) -> float:
-    """The excess that moves K by 5 %, or that the stated errors and the noise can explain if that is more."""
-    total, alone = number(ds, "emittance_total", index), number(ds, "emittance_particles", index)
-    # An error in this flame's thermocouple alone moves all of εt, and εp takes the whole change.
-    leverage = np.clip(np.nan_to_num(total / alone, nan=1.0), 1, 1.5) if alone > 0 else 1.0
-    stated = error_from(ds, index, is_thermal) / power
-    return float(max(LEAST_EFFECT / power / leverage, 2.2 * np.hypot(stated, _colour_noise(ds, index))))
-
-
-def _against_thermocouple(ds: xr.Dataset, index: int, sight: Sight, law: Law) -> Outcomes:
-    excesses, power = _excesses(ds, index, law), band_power(ds, index)
-    nearest = min(excesses, key=lambda name: abs(excesses[name]))
-    excess, limit, found = excesses[nearest], _limit(ds, index, power), np.array(list(excesses.values()))
-    agrees, between = abs(excess) <= limit, found.min() < 0 < found.max()
-    if law.soot and (agrees or between) and np.ptp(found) * power > MOST_EFFECT:
-        yield not_possible(sight.name, f"{_STATE_THE_LAW}.")  # real soot lies anywhere between the two laws
-    elif agrees and not 2 * _colour_noise(ds, index) * power <= MOST_EFFECT:
-        yield not_possible(sight.name, "Take a spectrum with less noise, or over more wavelengths.")
-    elif agrees:
-        yield passed(sight.name)
-        if not law.soot and abs(gray := excesses.get(law.name, 0)) > limit:
-            yield remark(sight.name, Flag.OPTICAL_LIMIT, _only_if_dispersive(gray))
-    elif not sight.traverse and 0 < excess < HOT_CORE and number(ds, "band_fraction", index) > 0.5:
-        yield not_possible(sight.name, "Give a traverse: a hot core makes the light bluer than the mean.")
-    else:
-        under = law.name if law.name in excesses and not law.soot else nearest
-        text = _mismatch(ds, index, sight, law, under, excesses[under])
-        yield failed(sight.name, Flag.TEMPERATURE_MISMATCH, text)
-
-
-@check("fit_continuum", independent=True)
-def particle_temperature_agrees(ds: xr.Dataset, run: Run) -> Outcomes:
-    """The colour of the particles' light agrees with the thermocouple."""
+@check("solve_line_of_sight")
+def particles_own_temperature(ds: xr.Dataset, run: Run) -> Outcomes:
+    """Particles that are not at the gas's temperature have their own."""
     for index, sight in enumerate(run.sights):
-        laden = sight.luminous and sight.radiant and sight.name not in backdrops(run.keys)
-        if not (laden and has_gas_temperature(ds, index)):
+        if not (sight.keys.particles and sight.keys.particles.temperature and has_gas_temperature(ds, index)):
             continue
-        if np.isnan(number(ds, "temperature_excess", index)):
-            yield not_possible(
-                sight.name, "Take a calibrated spectrum with a clear signal between the gas bands."
+        if np.isfinite(number(ds, "own_particle_temperature", index)):
+            text = (
+                "The particles have their own temperature, so εp and the two-layer K, which take them to be "
+                "at the gas's, have no meaning and are not given. Use the path's K and "
+                "path_emittance_particles. εt is still set against the gas's temperature, and may be above 1."
             )
+            yield remark(sight.name, Flag.OPTICAL_LIMIT, text)
         else:
-            yield from _against_thermocouple(ds, index, sight, Law.of(run.keys, sight.keys.material))
+            text = "Its continuum gives no temperature, and so no K. Give particles.temperature as a value."
+            yield failed(sight.name, Flag.NO_OPTICAL_RESULT, text)

@@ -1,6 +1,6 @@
 """Move SI arrays in and out of a dataset, which holds them in the schema's units."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -130,24 +130,39 @@ def findings(ds: xr.Dataset) -> list[Finding]:
     return [Finding(flag_named(flag), subject, text) for flag, subject, text in zip(*columns, strict=True)]
 
 
-def with_findings(ds: xr.Dataset, new: Iterable[Finding]) -> xr.Dataset:
-    """Add warnings and set their flags. A warning of the whole run flags every scanned measurement."""
-    new = list(new)
-    if not new:
-        return ds
-    arrays: dict[str, Any] = {}
+def with_flags(ds: xr.Dataset, new: Iterable[tuple[AnyFlag, str]]) -> xr.Dataset:
+    """Set each flag on its measurement or material. With no subject, on every scanned measurement."""
+    new, arrays = list(new), {}
     for name, dim in (("flags", "measurement"), ("fit_flags", "material")):
-        if concerned := [finding for finding in new if isinstance(finding.flag, FLAG_VARIABLES[name])]:
+        if concerned := [(flag, subject) for flag, subject in new if isinstance(flag, FLAG_VARIABLES[name])]:
             bits = dict(zip(texts(ds, dim), values(ds, name), strict=True))
-            for finding in concerned:
-                for subject in [finding.subject] if finding.subject else texts(ds, "scan_measurement"):
-                    bits[subject] |= mask(finding.flag)
+            for flag, subject in concerned:
+                for flagged in [subject] if subject else texts(ds, "scan_measurement"):
+                    bits[flagged] |= mask(flag)
             arrays[name] = list(bits.values())
-    every = list(dict.fromkeys([*findings(ds), *new]))
-    arrays["warning_flag"] = [finding.flag.name.lower() for finding in every]
-    arrays["warning_subject"] = [finding.subject for finding in every]
-    arrays["warning_text"] = [finding.text for finding in every]
     return assign(ds, arrays)
+
+
+def _with_warnings(ds: xr.Dataset, every: list[Finding]) -> xr.Dataset:
+    columns = {
+        "warning_flag": [finding.flag.name.lower() for finding in every],
+        "warning_subject": [finding.subject for finding in every],
+        "warning_text": [finding.text for finding in every],
+    }
+    return assign(ds, columns) if every else ds.drop_vars(columns, errors="ignore")
+
+
+def with_findings(ds: xr.Dataset, new: Iterable[Finding]) -> xr.Dataset:
+    """Add warnings and set their flags."""
+    if not (new := list(new)):
+        return ds
+    ds = with_flags(ds, [(finding.flag, finding.subject) for finding in new])
+    return _with_warnings(ds, list(dict.fromkeys([*findings(ds), *new])))
+
+
+def without_warnings(ds: xr.Dataset, flags: Collection[AnyFlag]) -> xr.Dataset:
+    """Their flags stay set."""
+    return _with_warnings(ds, [finding for finding in findings(ds) if finding.flag not in flags])
 
 
 def with_stage(ds: xr.Dataset, stage: str, status: str, reason: str) -> xr.Dataset:

@@ -1,7 +1,7 @@
 """The faults that a run is tested for. Each is a row: how it changes the model, its size, and the remedy.
 
 A fault's size is that of the truth against what the files say. `changes` names the parameters of
-`sightline.model.Changes` that it moves.
+`sightline.flame_model.Changes` that it moves.
 """
 
 import math
@@ -78,6 +78,8 @@ class Fault:
     flames: Flames = Flames.ALL
     rig: Rig = Rig.ANY
     either_sign: bool = True
+    linear: bool = True  # or its effect is so far from a straight line that it is tried at its usual size
+    roughness: float = 0.0  # how far its effect at one wavelength may differ from the model's, as a share
 
 
 def _celsius(kelvin: float) -> str:
@@ -144,7 +146,7 @@ FAULTS = (
     ),
     Fault(
         "thermocouple_deposit",
-        "deposits on the thermocouple",
+        "the thermocouple among the particles",
         ("probe_scale",),
         0.08,
         lambda found: f"in the flames with particles the thermocouple reads about {found.misreading}",
@@ -181,7 +183,7 @@ FAULTS = (
     ),
     Fault(
         "far_wall",
-        "a warm far wall",
+        "the far wall's temperature",
         ("wall",),
         400.0,
         lambda found: f"the line of sight ends on a wall at about {found.wall + found.size:.0f} K",
@@ -189,6 +191,8 @@ FAULTS = (
         "Give setup.far_wall_temperature, or sight on a cold target.",
         (FLAME_OFF,),
         either_sign=False,
+        linear=False,
+        roughness=0.1,
     ),
     Fault(
         "particle_temperature",
@@ -217,7 +221,7 @@ FAULTS = (
     ),
     Fault(
         "all_loadings",
-        "an error common to all the loadings",
+        "the common scale of the loadings",
         ("loading",),
         0.2,
         lambda found: f"all the loadings are {found.more_or_less(sign=-1)}",
@@ -228,7 +232,7 @@ FAULTS = (
     ),
     Fault(
         "room_air",
-        "cold air in the line of sight",
+        "the air before the flame",
         ("air",),
         1.2,
         lambda found: f"cold CO2 and water absorb the flame's bands, as {found.size**2:.2g} m of air would",
@@ -236,10 +240,12 @@ FAULTS = (
         "Purge the path, put the blackbody as far away as the flame, or give setup.air_transmittance.",
         rig=Rig.SPECTRA,
         either_sign=False,
+        linear=False,
+        roughness=0.3,
     ),
     Fault(
         "second_order",
-        "the grating's second order",
+        "the grating's order sorting",
         ("second_order",),
         0.2,
         lambda found: f"light of half the wavelength gets through, with {found.size:.0%} of the efficiency",
@@ -248,6 +254,7 @@ FAULTS = (
         (SOURCE,),
         rig=Rig.GRATING,
         either_sign=False,
+        roughness=0.2,
     ),
     Fault(
         "nonlinearity",
@@ -263,6 +270,7 @@ FAULTS = (
         (SOURCE,),
         rig=Rig.SCANS,
         either_sign=False,
+        roughness=0.1,
     ),
     Fault(
         "wavelength_shift",

@@ -90,6 +90,7 @@ SECTIONS: dict[str, dict[str, Variable]] = {
         "gas_amount_factor": row(M, "1", "factor on the gas's amount that gives the intensity of the flame without particles"),
         "gas_assumed": row(M, TEXT, "the gas that is assumed, where no analysis gives it"),
         "path_fuel_effect": row(M, "1", "relative change of the path's particle emittance if the assumed gas were coal's"),
+        "own_particle_temperature": row(M, "K", "temperature that particles.temperature gives the particles", "u"),
         "opaque_band_emittance": row(M, "1", "mean spectral emittance in the CO2 band at 4.3 um"),
         "opaque_band_ratio": row(M, "1", "measured over modelled intensity in the CO2 band at 4.3 um"),
     },

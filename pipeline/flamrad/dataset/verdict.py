@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from flamrad.dataset.access import Finding, assign, findings, texts, values
-from flamrad.dataset.faults import ANALYSIS, BACKLIGHT, BY_NAME, SPECTRUM, UNEXPLAINED
+from flamrad.dataset.faults import ANALYSIS, BACKLIGHT, BY_NAME, SPECTRUM, UNEXPLAINED, Fault
 from flamrad.dataset.flags import AnyFlag, Flag
 from flamrad.dataset.severity import CHECK, NOTE, REPEAT, SEVERITIES
 
@@ -96,6 +96,11 @@ def _lacks(ds: xr.Dataset, measurement: str) -> bool:
     return measurement not in has or not np.isfinite(ds.get(has[measurement], np.nan)).any()
 
 
+def measurement_that_shows(ds: xr.Dataset, fault: Fault) -> str:
+    """The best of those that the run lacks, or nothing."""
+    return next((measurement for measurement in fault.shown_by if _lacks(ds, measurement)), "")
+
+
 def blind_spots(ds: xr.Dataset) -> str:
     """What this rig could not have seen, and the one measurement that would show most."""
     if "pooled_runs" in ds.attrs or "suspects" not in ds.attrs:
@@ -112,8 +117,8 @@ def blind_spots(ds: xr.Dataset) -> str:
         return "The radiation agrees with the temperatures, but the run gives no K to test."
     votes: dict[str, float] = {}
     for fault, error in hidden.items():
-        if lacking := [measurement for measurement in fault.shown_by if _lacks(ds, measurement)]:
-            votes[lacking[0]] = votes.get(lacking[0], 0) + min(error, UNTESTED)
+        if lacking := measurement_that_shows(ds, fault):
+            votes[lacking] = votes.get(lacking, 0) + min(error, UNTESTED)
     # The table's order is that of how often each fault happens.
     untested = [fault.title for fault, error in hidden.items() if error >= UNTESTED]
     if len(untested) > _MOST_NAMED:
@@ -121,7 +126,7 @@ def blind_spots(ds: xr.Dataset) -> str:
     sentences = [f"This run cannot test {listed(untested, 'or')}."] if untested else []
     if weak := {fault: error for fault, error in hidden.items() if error < UNTESTED}:
         worst = max(weak, key=weak.__getitem__)
-        sentences.append(f"A fault in {worst.title} could put K {weak[worst]:.0%} off unseen.")
+        sentences.append(f"An error in {worst.title} could put K {weak[worst]:.0%} off unseen.")
     if votes:
         best = max(votes, key=votes.__getitem__)
         sentences.append(f"{best[0].upper()}{best[1:]} would show most.")

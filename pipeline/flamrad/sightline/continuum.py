@@ -14,7 +14,7 @@ from flamrad.physics.radiation.planck import planck
 from flamrad.physics.radiation.spectral_lines import find_lines
 from flamrad.run.data.model import Run, Sight
 from flamrad.run.keys.run_file import MODEL
-from flamrad.sightline.segments import far_wall, loading_shape, points_in_order, profile, segment_lengths
+from flamrad.sightline.segments import far_wall
 from flamrad.signals.sampling import estimate_noise
 from flamrad.uncertainty.draws import NOMINAL, Draws
 
@@ -135,22 +135,6 @@ class Continuum:
         spectrum = self.on_nodes(ds, np.arange(self.grid.size))[0]
         noise, sizes = self.node_noise(spectrum), [nodes.size for nodes in self.bins]
         return self.mean(spectrum[self._nodes]), np.sqrt(self.mean(noise[self._nodes] ** 2) / sizes)
-
-    def cloud(self, ds: Readable, draws: Draws = NOMINAL) -> continuum.Cloud | None:
-        """The traverse's profile, or a uniform layer at the typed temperature."""
-        index, wall = self.index, far_wall(ds, self.index) if self.hot_wall else None
-        if self.sight.traverse:
-            rms = profile(ds, "point_temperature_rms", index)
-            cloud = continuum.Cloud(
-                segment_lengths(ds, index) * loading_shape(ds, index),
-                rows(ds, "gas_temperature", index, points_in_order(ds, index)),
-                None if rms is None else np.nan_to_num(rms),
-                wall,
-            )
-        else:
-            length = breadth_of(ds, index, self.sight, draws)[:, None]
-            cloud = continuum.Cloud(length, rows(ds, "mean_temperature", index, None), None, wall)
-        return cloud if np.sum(cloud.length[0] * cloud.temperature[0]) > 0 else None
 
 
 def _gas_of(ds: Readable, run: Run, index: int) -> int | str | None:

@@ -1,63 +1,49 @@
-"""The gas model near one path, for draws that differ from it a little."""
+"""A model near one point, from one batch of trials. Monte Carlo draws and fits both follow these slopes."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
-from flamrad.numerics.arrays import Array
-from flamrad.physics.gas import Paths
+from flamrad.numerics.arrays import Array, Real
 
-_STEP = 0.02  # in the logarithm of each quantity
-# The trials, by direction: all temperatures, their contrast along the path, length, pressure and far wall.
-_TRIALS = _STEP * np.vstack([np.zeros(5), np.eye(5), -np.eye(5)[:1]])
-
-
-def _logs(paths: Paths) -> tuple[Array, Array]:
-    """The temperatures, (draw, segment), and the length, pressure and far wall, (draw, 3)."""
-    others = np.sum(paths.length, -1) + 1e-300, np.mean(paths.pressure, -1), paths.wall_temperature
-    return np.log(paths.temperature), np.log(np.stack(np.broadcast_arrays(*others), -1))
+# The solver works in single precision, so a much smaller step would show its rounding.
+_STEP = 0.01
+_STEPS = {"wall": 3.0, "particle_excess": 5.0, "haze": 1e-3, "soot": 1e-3, "shift": 3e-3, "contrast": 3e-3}
 
 
 @dataclass(frozen=True)
-class Nearby:
-    """The logarithm of the model's result, as a parabola in the temperature and a line in the rest.
-
-    An offset or another radiation correction moves a profile as a whole or changes its contrast. Whatever
-    else a draw does to single points counts by its mean.
-    """
-
-    stated: Array
-    slopes: Array  # (term, value)
-    origin: tuple[Array, Array]
-    projection: Array  # (segment, 2): from a change in the temperatures to their two directions
+class Linearised:
+    value: Array
+    slopes: dict[str, Array]
+    bends: dict[str, Array]  # half the second derivative, for the parameters that were stepped both ways
 
     @classmethod
-    def of(cls, model: Callable[[Paths], Array], paths: Paths) -> "Nearby":
-        """`paths` is one path, on (1, segment)."""
-        origin = _logs(paths)
-        weights = np.asarray(paths.length * np.power(paths.temperature, 4))[0] + 1e-300
-        contrast = origin[0][0] - np.average(origin[0][0], weights=weights)
-        spread = np.sqrt(np.average(contrast**2, weights=weights))
-        directions = np.array([np.ones_like(contrast), contrast / spread if spread > 1e-6 else 0 * contrast])
-        length, pressure, wall = np.exp(_TRIALS[:, 2:]).T
-        trials = replace(
-            paths,
-            temperature=paths.temperature * np.exp(_TRIALS[:, :2] @ directions),
-            length=paths.length * length[:, None],
-            pressure=paths.pressure * pressure[:, None],
-            wall_temperature=paths.wall_temperature * wall,
-        )
-        found = np.asarray(model(trials), float)
-        logs = np.log(np.maximum(found.reshape(len(found), -1), 1e-300))
-        change = np.clip(logs[1:] - logs[0], -3, 3) / _STEP
-        hotter, cooler = change[0], change[-1]
-        slopes = np.vstack([(hotter - cooler) / 2, change[1:-1], (hotter + cooler) / (2 * _STEP)])
-        return cls(found[0], slopes, origin, (directions * weights / weights.sum()).T)
+    def about(
+        cls,
+        model: Callable[..., Array],
+        point: Mapping[str, float],
+        names: Iterable[str],
+        both_ways: Collection[str] = (),
+    ) -> "Linearised":
+        """`model` takes each parameter by name, as a row of trials, and returns (trial, ...)."""
+        names = list(names)
+        steps = np.array([_STEPS.get(name, _STEP) for name in names])
+        backward = [at for at, name in enumerate(names) if name in both_ways]
+        moves = np.vstack([0 * steps, np.diag(steps), -np.diag(steps)[backward]])
+        trials = {name: point.get(name, 0.0) + move for name, move in zip(names, moves.T, strict=True)}
+        found = model(**(dict(point) | trials))
+        slopes = {name: (found[1 + at] - found[0]) / steps[at] for at, name in enumerate(names)}
+        bends = {}
+        for at, behind in zip(backward, found[1 + len(names) :], strict=True):
+            slopes[names[at]] = (found[1 + at] - behind) / (2 * steps[at])
+            bends[names[at]] = (found[1 + at] + behind - 2 * found[0]) / (2 * steps[at] ** 2)
+        return cls(found[0], slopes, bends)
 
-    def __call__(self, paths: Paths) -> Array:
-        """The result for (draw, segment) paths, as (draw, ...)."""
-        temperatures, others = (now - before for now, before in zip(_logs(paths), self.origin, strict=True))
-        along = temperatures @ self.projection
-        terms = np.stack(np.broadcast_arrays(*along.T, *others.T, along[:, 0] ** 2), -1)
-        return np.asarray(self.stated * np.exp(terms @ self.slopes).reshape(len(terms), *self.stated.shape))
+    def __call__(self, changes: Mapping[str, Real], curved: bool = False) -> Array:
+        """The model after these small changes from the point, (draw, ...)."""
+        steps = np.stack(np.broadcast_arrays(*map(np.atleast_1d, changes.values())), -1)
+        found = self.value + np.tensordot(steps, [self.slopes[name] for name in changes], 1)
+        for name in changes.keys() & self.bends.keys() if curved else ():
+            found = found + np.multiply.outer(np.atleast_1d(changes[name]) ** 2, self.bends[name])
+        return np.asarray(found)

@@ -8,7 +8,8 @@ from flamrad.chain.steps import Stage, Work, step
 from flamrad.numerics.arrays import Array
 from flamrad.physics.radiation import continuum
 from flamrad.sightline.absorption_law import Law
-from flamrad.sightline.band import BAND, band_nodes, on_whole_grid
+from flamrad.sightline.band import band_nodes, on_whole_grid
+from flamrad.sightline.cloud_fit import CloudFit, above_wall, cloud_medium
 from flamrad.sightline.colours import LayerFit, fit_colour, fit_particles, is_luminous, is_too_bright
 from flamrad.sightline.continuum import (
     LIGHT,
@@ -19,8 +20,10 @@ from flamrad.sightline.continuum import (
     has_few_colours,
     has_gas_temperature,
 )
-from flamrad.sightline.expected_colour import compare_with_traverse
-from flamrad.sightline.segments import SEGMENTS
+from flamrad.sightline.flame_model import PIVOT
+from flamrad.sightline.media import Medium
+from flamrad.sightline.segments import MODEL_INPUTS
+from flamrad.stages.older_outputs import colour_excess
 
 
 @dataclass(frozen=True)
@@ -29,31 +32,27 @@ class _ContinuumFits:
     law: Law
     colour: LayerFit | None
     particles: LayerFit | None = None
-    power_law: tuple[Array, Array] | None = None  # α and β, if they fit along the gas's temperatures
+    power_law: CloudFit | None = None  # α and β, if they fit along the gas's temperatures
+    amount: CloudFit | None = None  # the volume fraction likewise, if the law gives one
     own_amount: bool = False  # there is no gas temperature, so the amount comes with the particles' own
 
 
-def _put_curve(work: Work, light: Continuum, above_wall: Array, nodes: slice) -> None:
-    curve = above_wall + light.wall(work, light.grid[nodes])
+def _put_curve(work: Work, light: Continuum, own: Array, nodes: slice) -> None:
+    curve = own + light.wall(work, light.grid[nodes])
     work.put_at(light.index, continuum_intensity=on_whole_grid(curve, nodes, light.grid.size))
 
 
-def _power_law(work: Work, light: Continuum) -> tuple[Array, Array] | None:
-    if not light.absolute or (cloud := light.cloud(work)) is None:
+def _power_law(work: Work, light: Continuum, medium: Medium) -> CloudFit | None:
+    if (fit := CloudFit.of(work, light, medium, None)) is None:
+        work.put_at(light.index, continuum_depth=np.inf)
         return None
-    wavelength, binned = light.wavelength, light.intensity(work)
-    emission = cloud.at(wavelength)
-    alpha, beta = continuum.fit_power_law(emission, wavelength, binned)
-    absorption = continuum.power_law(wavelength, alpha, beta)[None]
-    depth = np.nan_to_num(absorption.min() * cloud.length.sum(), nan=np.inf)
-    misfit = np.sqrt(np.mean(np.log(emission.intensity(absorption)[0] / binned) ** 2))
-    work.put_at(light.index, continuum_depth=depth, continuum_misfit=misfit)
-    if not (depth < continuum.THICKEST and misfit < continuum.WORST_MISFIT):
+    depth = np.exp(fit.found["loading"]) * np.min((PIVOT / light.wavelength) ** fit.found["exponent"])
+    work.put_at(light.index, continuum_depth=depth, continuum_misfit=fit.misfit)
+    if not (depth < continuum.THICKEST and fit.misfit < continuum.WORST_MISFIT):
         return None
     nodes = band_nodes(work, light.index)
-    grid = light.grid[nodes]
-    _put_curve(work, light, cloud.intensity(grid, continuum.power_law(grid, alpha, beta)), nodes)
-    return alpha, beta
+    _put_curve(work, light, above_wall(medium, light.grid[nodes], depth=1.0, **fit.found), nodes)
+    return fit
 
 
 def _shows_amount(work: Work, fit: LayerFit, law: Law) -> bool:
@@ -84,9 +83,13 @@ def _plan_laden(work: Work, light: Continuum) -> _ContinuumFits:
         return _ContinuumFits(
             light, law, gray, particles, own_amount=bool(particles and _shows_amount(work, particles, law))
         )
+    if not light.absolute or (medium := cloud_medium(work, work.run, light)) is None:
+        return _ContinuumFits(light, law, gray, particles)
+    power_law = _power_law(work, light, medium)
+    amount = CloudFit.of(work, light, medium, law) if power_law and law.gives_amount else None
     if isinstance(fit, LayerFit):
-        work.put_at(index, **compare_with_traverse(work, fit, law))
-    return _ContinuumFits(light, law, gray, particles, _power_law(work, light))
+        work.put_at(index, **colour_excess(work, fit, law, medium, power_law))
+    return _ContinuumFits(light, law, gray, particles, power_law, amount)
 
 
 def _plan(work: Work, index: int) -> _ContinuumFits | None:
@@ -117,27 +120,23 @@ def _choose(work: Work) -> list[_ContinuumFits]:
     return plans
 
 
-def _fit_along_path(work: Work, plan: _ContinuumFits, binned: Array) -> None:
-    light, cloud = plan.light, plan.light.cloud(work, work.draws)
-    assert cloud is not None
-    emission = cloud.at(light.wavelength)
-    alpha, beta = continuum.fit_power_law(emission, light.wavelength, binned, plan.power_law)
-    work.put_at(light.index, continuum_coefficient=alpha, continuum_exponent=beta)
-    if plan.law.gives_amount:
-        per_amount = plan.law.absorption(light.wavelength, work.draws)
-        work.put_at(light.index, soot_volume_fraction=continuum.fit_amount(emission, binned, per_amount))
+def _fit_along_path(work: Work, plan: _ContinuumFits, power_law: CloudFit, binned: Array) -> None:
+    index = plan.light.index
+    length = breadth_of(work, index, plan.light.sight, work.draws)
+    if power_law.model.medium.starts is not None and not plan.light.sight.setup.path_length:
+        length = power_law.model.medium.length.sum(keepdims=True)
+    depth, beta = power_law.drawn(work, index, binned)
+    alpha = depth / length / continuum.power_law(PIVOT, 1.0, beta)
+    work.put_at(index, continuum_coefficient=alpha, continuum_exponent=beta)
+    if plan.amount:
+        per_amount = plan.law.absorption(np.array([PIVOT]), work.draws)[:, 0]
+        work.put_at(
+            index, soot_volume_fraction=plan.amount.drawn(work, index, binned)[0] / length / per_amount
+        )
 
 
 @step(
-    reads=(
-        *BAND,
-        *SEGMENTS,
-        *LIGHT,
-        "point_temperature_rms",
-        "predicted_spectral_intensity",
-        "flicker",
-        "flicker_error",
-    ),
+    reads=(*MODEL_INPUTS, *LIGHT, "own_particle_temperature", "predicted_spectral_intensity"),
     writes=(
         *("colour_temperature", "particle_temperature", "particle_exponent", "soot_volume_fraction"),
         *("continuum_coefficient", "continuum_exponent", "continuum_intensity"),
@@ -161,7 +160,7 @@ def fit_windows(work: Work, plans: list[_ContinuumFits]) -> None:
                 breadth = breadth_of(work, index, plan.light.sight, work.draws)
                 work.put_at(index, soot_volume_fraction=amount / breadth)
         if plan.power_law:
-            _fit_along_path(work, plan, binned)
+            _fit_along_path(work, plan, plan.power_law, binned)
 
 
 STAGE = Stage("fit_continuum", (fit_windows,))

@@ -8,17 +8,19 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from flamrad.chain.steps import Stage, Work, step
-from flamrad.dataset.access import number, rows, values
-from flamrad.numerics.arrays import Array, trapezoid_weights
+from flamrad.dataset.access import rows, values
+from flamrad.numerics.arrays import Array, Real, trapezoid_weights
 from flamrad.physics.radiation.emittance import own_emittance, particle_emittance
 from flamrad.physics.radiation.planck import band_intensity, planck
 from flamrad.run.keys.fields import Source
 from flamrad.run.keys.run_file import MODEL
-from flamrad.sightline.band import BAND, band_nodes, band_of
-from flamrad.sightline.media import COAL, METHANE, gas_of, medium_of
-from flamrad.sightline.opaque_band import band_emittance, band_ratio
-from flamrad.sightline.segments import PATH, far_wall, gas_model, points_in_order
-from flamrad.sightline.solution import Clean, Local, Solution, solve_run
+from flamrad.sightline.band import band_nodes, band_of
+from flamrad.sightline.linearised import Linearised
+from flamrad.sightline.media import COAL, METHANE
+from flamrad.sightline.segments import MODEL_INPUTS, far_wall
+from flamrad.sightline.solution import Clean, Solution, Solved, solve_run
+from flamrad.stages.older_outputs import describe_opaque_band
+from flamrad.stages.particle_temperature import take_own_temperature
 
 _ASSUMED_GAS = Source("assumed gas", "the gas that is assumed for want of an analysis", True, True)
 _EXPECTED_GAS = Source("expected gas", "the amount of gas before a hot wall", True, True)
@@ -29,132 +31,104 @@ _NOTICEABLE_WALL = 0.01  # of the flame's intensity
 class _Moved:
     """How a batch of draws differs from one flame's stated values, (draw,)."""
 
-    local: Local
+    solved: Solved
     emittance: Array  # measured, over the blackbody at the moved profile
     rescale: Array  # that blackbody over the one at the mean temperature
     wall_ratio: Array
-    amount: Array  # change in ln(pressure × length)
-    warming: Array  # change in ln(temperature)
+    inputs: dict[str, Array]
 
-    def model(self, amount: Array | float, transmittance: Array | float) -> tuple[Array, Array]:
+    def model(self, amount: Real, clearing: Real) -> tuple[Array, Array]:
         """The emittance that the instrument would get, and the wall's part of it, after these changes."""
-        steps = np.stack(np.broadcast_arrays(1.0, self.amount + amount, transmittance, self.warming), -1)
-        wall = self.wall_ratio * (steps @ self.local.through)
-        return steps @ self.local.own + wall, wall
+        own, through = self.solved.emittances(self.inputs | {"amount": amount, "clearing": clearing}).T
+        return own + self.wall_ratio * through, self.wall_ratio * through
 
-    def step_to(self, emittance: Array, amount: Array | float, term: int) -> Array:
-        """The change in ln(amount), for term 1, or in transmittance, for 2, that gives this emittance."""
-        slope = self.local.own[term] + self.wall_ratio * self.local.through[term]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return np.asarray((emittance - self.model(amount, 0.0)[0]) / slope)
+    def step_to(self, emittance: Array, amount: Real, name: str) -> Array:
+        """The change in "amount" or in "clearing" that gives this emittance."""
+        return np.asarray((emittance - self.model(amount, 0.0)[0]) / self.solved.slope(name, self.wall_ratio))
 
-    def with_wall(self, factor: Array | float) -> "_Moved":
+    def with_wall(self, factor: Real) -> "_Moved":
         return replace(self, wall_ratio=self.wall_ratio * factor)
 
-    def flame_alone(self, amount: Array | float, transmittance: Array | float) -> Array:
-        return np.asarray((self.emittance - self.model(amount, transmittance)[1]) * self.rescale)
+    def flame_alone(self, amount: Real, clearing: Real) -> Array:
+        return np.asarray((self.emittance - self.model(amount, clearing)[1]) * self.rescale)
 
 
-def _moved(work: Work, local: Local) -> _Moved:
-    flame, medium, index = local.flame, local.flame.medium, local.flame.index
-    mean, limits = rows(work, "mean_temperature", index), band_of(work, index)
-    warming = np.log(mean / flame.temperature)
-    if medium.length.size > 1:
-        drawn = rows(work, "gas_temperature", index, points_in_order(work, index))
-        warming = np.log(drawn / medium.temperature) @ flame.shine
-        warming = warming + np.log(rows(work, "path_temperature_factor", index))
-    temperatures = np.broadcast_arrays(flame.temperature * np.exp(warming), mean, far_wall(work, index))
-    blackbody, at_mean, at_wall = band_intensity(*limits, np.array(temperatures))
-    length = np.nan_to_num(rows(work, "path_length", index) / medium.length.sum(), nan=1.0)
-    amount = np.log(length * rows(work, "pressure", index) / medium.pressure)
+def _moved(work: Work, solved: Solved) -> _Moved:
+    flame, index = solved.flame, solved.flame.index
+    inputs = flame.model.changes_in(work, index)
+    warmed, wall = flame.temperature * np.exp(inputs["warming"]), flame.model.medium.wall + inputs.pop("wall")
+    temperatures = np.broadcast_arrays(warmed, rows(work, "mean_temperature", index), wall)
+    blackbody, at_mean, at_wall = band_intensity(*band_of(work, index), np.array(temperatures))
     rescale = blackbody / at_mean
     emittance = rows(work, "emittance_total", index) / rescale
-    return _Moved(local, emittance, rescale, flame.wall_factor * at_wall / blackbody, amount, warming)
+    return _Moved(solved, emittance, rescale, flame.wall_factor * at_wall / blackbody, inputs)
 
 
-def _gas_steps(
-    work: Work, clean: Clean, moved: _Moved, emittance: Array
-) -> tuple[Array | float, Array | float, Array | float]:
+def _gas_steps(work: Work, clean: Clean, moved: _Moved, emittance: Array) -> tuple[Real, Real, Real]:
     """What gives a clean flame this emittance.
 
-    That is a change in ln(amount), one in the haze's transmittance, and a factor on the wall's light.
+    That is a change in ln(amount), a relative one in the haze's transmittance, and a factor on the wall.
     """
     if not clean.by_gas:
-        return 0.0, moved.step_to(emittance, 0.0, 2), 1.0
+        return 0.0, moved.step_to(emittance, 0.0, "clearing"), 1.0
     if clean.gas_share == 1:
-        return moved.step_to(emittance, 0.0, 1), 0.0, 1.0
+        return moved.step_to(emittance, 0.0, "amount"), 0.0, 1.0
     expected = clean.doubt * work.draws.normal(_EXPECTED_GAS)
     lacking = emittance - moved.model(expected, 0.0)[0]
-    amount = expected + clean.gas_share * lacking / clean.local.slopes[0]
+    amount = expected + clean.gas_share * lacking / clean.solved.slope("amount")
     modelled, wall = moved.model(amount, 0.0)
     return amount, 0.0, 1 + (emittance - modelled) / wall
 
 
-def _model_step(work: Work, index: int, local: Local, gas: Array) -> Array:
+def _model_step(work: Work, index: int, gas: Linearised) -> Array:
     """The change in ln(amount) that multiplies the gas's own emittance by `setup.model_factor`."""
     blackbody = band_intensity(*band_of(work, index), rows(work, "mean_temperature", index))
     with np.errstate(divide="ignore", invalid="ignore"):
         factor = rows(work, "emittance_gas", index) * blackbody / rows(work, "predicted_intensity", index)
-        return np.asarray(np.nan_to_num((factor - 1) * gas[0] / gas[1], posinf=0, neginf=0))
+        return np.asarray(
+            np.nan_to_num((factor - 1) * gas.value[0] / gas.slopes["amount"][0], posinf=0, neginf=0)
+        )
 
 
 def _follow(
-    work: Work, solution: Solution, gases: dict[int, Array]
+    work: Work, solution: Solution, gases: dict[int, Linearised]
 ) -> tuple[dict[int, Array], dict[int, Array]]:
     """By measurement: the flame's own emittance, and that of its particles."""
-    clean = {index: _moved(work, found.local) for index, found in solution.clean.items()}
+    clean = {index: _moved(work, found.solved) for index, found in solution.clean.items()}
     flames, particles = {}, {}
     for index, moved in clean.items():
         amount, thinning, wall = _gas_steps(work, solution.clean[index], moved, moved.emittance)
         flames[index] = moved.with_wall(wall).flame_alone(amount, thinning)
-    for index, local in solution.laden.items():
-        name, moved = str(work.run.sights[index].keys.gas_only), _moved(work, local)
-        haze: Array | float = 1.0
+    for index, solved in solution.laden.items():
+        name, moved = str(work.run.sights[index].keys.gas_only), _moved(work, solved)
+        haze: Real = 1.0
         if name == MODEL:
-            amount = _model_step(work, index, local, gases[index])
+            amount = _model_step(work, index, gases[index])
         else:
             other = work.run.index_of(name)
             gas = rows(work, "emittance_gas", index) / clean[other].rescale
             amount, thinning, wall = _gas_steps(work, solution.clean[other], clean[other], gas)
             moved = moved.with_wall(wall)
-            haze = np.exp(-clean[other].local.depth) + thinning
-        change = moved.step_to(moved.emittance, amount, 2)
+            haze = np.exp(-clean[other].solved.depth) * (1 + thinning)
+        change = moved.step_to(moved.emittance, amount, "clearing")
         flames[index] = moved.flame_alone(amount, change)
-        particles[index] = 1 - (np.exp(-local.depth) + change) / haze
+        particles[index] = 1 - np.exp(-solved.depth) * (1 + change) / haze
     return flames, particles
 
 
 @dataclass(frozen=True)
 class _Plan:
     solution: Solution
-    gases: dict[int, Array]  # `Local.own` without the particles, where the gas comes from the model
+    gases: dict[int, Linearised]  # each flame without the particles, where the gas comes from the model
     other_fuel: dict[int, float]  # what the particles' emittance would gain with another assumed gas
     hot_walls: set[int]  # spectra whose wall is taken out wavelength by wavelength
 
 
-def _put_band_ratios(work: Work, solution: Solution) -> None:
-    run = work.run
-    flames = {index: found.local for index, found in solution.clean.items()} | solution.laden
-    for index, sight in enumerate(run.sights):
-        if not (sight.spectral and np.isfinite(values(work, "mean_temperature", index))):
-            continue
-        if index in flames:
-            medium = flames[index].flame.medium
-            # A wrong gain would bend the fitted amount too, so an analysis is taken as it stands.
-            amount = flames[index].amount if flames[index].flame.assumed else 1.0
-        elif sight.has_species and (gas := gas_of(work, run, index, [], METHANE)):
-            medium, amount = medium_of(work, run, index, gas, np.nan), 1.0
-        else:
-            continue
-        ratio = band_ratio(work, index, medium, amount, gas_model(sight))
-        work.put_at(index, opaque_band_ratio=ratio)
-
-
 def _choose(work: Work) -> _Plan:
     run, solution = work.run, solve_run(work, work.run, METHANE)
-    modelled = {i: local for i, local in solution.laden.items() if run.sights[i].keys.gas_only == MODEL}
-    gases = {index: Local.about(local.flame, 1.0, 0.0).own for index, local in modelled.items()}
-    assumed = {index: local.flame.assumed for index, local in solution.laden.items()}
+    modelled = {i: solved for i, solved in solution.laden.items() if run.sights[i].keys.gas_only == MODEL}
+    gases = {index: Solved.at(solved.flame, 1.0, 0.0).emittances for index, solved in modelled.items()}
+    assumed = {index: solved.flame.assumed for index, solved in solution.laden.items()}
     other_fuel = {}
     if any(assumed.values()):
         first, second = (_follow(work, found, gases)[1] for found in (solution, solve_run(work, run, COAL)))
@@ -163,8 +137,7 @@ def _choose(work: Work) -> _Plan:
             work.put_at(index, path_fuel_effect=gain / max(abs(first[index][0]), 1e-3))
     work.put(gas_assumed=[assumed.get(index, "") for index in range(len(run.sights))])
     for index, found in solution.clean.items():
-        work.put_at(index, gas_amount_factor=found.local.amount if found.by_gas else np.nan)
-    _put_band_ratios(work, solution)
+        work.put_at(index, gas_amount_factor=found.solved.amount if found.by_gas else np.nan)
     hot_walls = {
         index
         for index, sight in enumerate(run.sights)
@@ -192,31 +165,13 @@ def _by_wavelength(work: Work, index: int) -> Array:
 
 @step(
     reads=(
-        *(
-            *BAND,
-            *PATH,
-            "point_temperature_rms",
-            "path_temperature_factor",
-            "mean_temperature",
-            "spectral_intensity",
-            "total_intensity",
-        ),
-        *(
-            "emittance_total",
-            "emittance_gas",
-            "emittance_particles",
-            "predicted_intensity",
-            "absorption_thickness",
-        ),
+        *(*MODEL_INPUTS, "own_particle_temperature", "spectral_intensity", "total_intensity"),
+        *("emittance_total", "emittance_gas", "emittance_particles"),
+        *("predicted_intensity", "absorption_thickness"),
     ),
     writes=(
-        "emittance_flame",
-        "path_emittance_particles",
-        "gas_amount_factor",
-        "gas_assumed",
-        "opaque_band_ratio",
-        "opaque_band_emittance",
-        "path_fuel_effect",
+        *("emittance_flame", "path_emittance_particles"),
+        *("gas_amount_factor", "gas_assumed", "path_fuel_effect"),
     ),
     choose=_choose,
 )
@@ -234,17 +189,15 @@ def solve_paths(work: Work, plan: _Plan) -> None:
             blackbody = band_intensity(*limits, rows(work, "mean_temperature", index))
             own = own_emittance(total, band_intensity(*limits, far_wall(work, index)) / blackbody)
         work.put_at(index, emittance_flame=own)
-        if np.isfinite(number(work, "opaque_band_ratio", index)):
-            work.put_at(index, opaque_band_emittance=band_emittance(work, index))
         if index in particles:
             # Nil, unless a step of the user's own has edited εp.
             edit = rows(work, "emittance_particles", index) - particle_emittance(
                 total, rows(work, "emittance_gas", index)
             )
-            fuel: Array | float = 0.0
+            fuel: Real = 0.0
             if index in plan.other_fuel and work.run.sights[index].setup.unstated == "typical":
                 fuel = plan.other_fuel[index] * work.draws.normal(_ASSUMED_GAS)
             work.put_at(index, path_emittance_particles=particles[index] + np.nan_to_num(edit) + fuel)
 
 
-STAGE = Stage("solve_line_of_sight", (solve_paths,))
+STAGE = Stage("solve_line_of_sight", (take_own_temperature, solve_paths, describe_opaque_band))

@@ -1,29 +1,34 @@
-"""Where no gas temperature is given, let the particles' own stand in for it."""
+"""The particles' own temperature: in place of the gas's where none is given, or beside it."""
 
 import numpy as np
 
 from flamrad.chain.steps import Stage, Work, step
 from flamrad.dataset.access import rows
+from flamrad.run.keys.fields import Value
 from flamrad.run.keys.requirements import backdrops
+from flamrad.run.keys.run_file import COLOUR
 from flamrad.sightline.absorption_law import Law
 from flamrad.sightline.colours import LayerFit, fit_particles
 from flamrad.sightline.continuum import LIGHT, Continuum, find_continuum, has_gas_temperature
 
 
 @np.errstate(divide="ignore", invalid="ignore", over="ignore")  # what fails is judged by its misfit
+def _fit_colour(work: Work, index: int) -> LayerFit | None:
+    light, law = (
+        find_continuum(work, work.run, index),
+        Law.of(work.run.keys, work.run.sights[index].keys.material),
+    )
+    fit = fit_particles(work, light, law) if isinstance(light, Continuum) else None
+    return fit if isinstance(fit, LayerFit) else None
+
+
 def _choose(work: Work) -> dict[int, LayerFit]:
     fits, run = {}, work.run
     for index, sight in enumerate(run.sights):
         wanted = sight.spectral and sight.keys.particles and sight.name not in backdrops(run.keys)
         if not wanted or has_gas_temperature(work, index):
             continue
-        light = find_continuum(work, run, index)
-        fit = (
-            fit_particles(work, light, Law.of(run.keys, sight.keys.material))
-            if isinstance(light, Continuum)
-            else None
-        )
-        if isinstance(fit, LayerFit):
+        if fit := _fit_colour(work, index):
             fits[index] = fit
             work.put_at(index, temperature_is_optical=1)
     did = f"{len(fits)} measurements take it as their mean temperature"
@@ -49,6 +54,27 @@ def stand_in(work: Work, fits: dict[int, LayerFit]) -> None:
             work.put_at(index, particle_temperature=temperature, mean_temperature=temperature)
         else:
             work.put_at(index, mean_temperature=rows(work, "mean_temperature", index))
+
+
+def _colours(work: Work) -> dict[int, LayerFit | None]:
+    return {
+        index: _fit_colour(work, index)
+        for index, sight in enumerate(work.run.sights)
+        if sight.spectral and sight.keys.particles and sight.keys.particles.temperature == COLOUR
+    }
+
+
+@step(reads=(*LIGHT, "predicted_spectral_intensity"), writes=("own_particle_temperature",), choose=_colours)
+@np.errstate(divide="ignore", invalid="ignore", over="ignore")
+def take_own_temperature(work: Work, colours: dict[int, LayerFit | None]) -> None:
+    """Take the temperature that particles.temperature states, or the one that their colour gives."""
+    for index, sight in enumerate(work.run.sights):
+        own = sight.keys.particles.temperature if sight.keys.particles else None
+        if isinstance(own, Value):
+            work.put_at(index, own_particle_temperature=work.draws.value(own))
+        elif fit := colours.get(index):
+            temperature, _ = fit.drawn(work, fit.light.intensity(work, work.draws), work.draws)
+            work.put_at(index, own_particle_temperature=temperature)
 
 
 STAGE = Stage("find_particle_temperature", (stand_in,))

@@ -27,6 +27,11 @@ def _laden(work: Work) -> list[tuple[int, Sight, Particles]]:
     ]
 
 
+def _at_gas_temperature(sight: Sight) -> bool:
+    """The two-layer relation holds only then."""
+    return not (sight.keys.particles and sight.keys.particles.temperature)
+
+
 def _volume_fraction(work: Work, index: int, sight: Sight, particles: Particles) -> Array:
     draws = work.draws
     if particles.volume_fraction:
@@ -110,6 +115,7 @@ def separate(work: Work) -> None:
     count = 0
     if "emittance_gas" in work:
         alone = particle_emittance(rows(work, "emittance_total"), rows(work, "emittance_gas"))
+        alone = np.where([_at_gas_temperature(sight) for sight in work.run.sights], alone, np.nan)
         work.put(emittance_particles=alone)
         count = np.isfinite(alone[0]).sum()
     work.record("two-layer", count, f"{count} measurements", "no measurement has εt and a gas_only")
@@ -131,7 +137,11 @@ def separate_spectra(work: Work) -> None:
         else:
             gas = rows(work, "spectral_emittance", work.run.index_of(sight.keys.gas_only))
         alone = particle_emittance(rows(work, "spectral_emittance", index), gas)
-        work.put_at(index, spectral_emittance_gas=gas, spectral_emittance_particles=alone)
+        work.put_at(
+            index,
+            spectral_emittance_gas=gas,
+            spectral_emittance_particles=alone if _at_gas_temperature(sight) else np.nan * alone,
+        )
 
 
 def _weigh_dispersion(work: Work) -> None:

@@ -8,6 +8,7 @@ import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from statistics import NormalDist
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from flamrad.numerics.arrays import Array
 from flamrad.run.keys.fields import Source, Value
 
 _BLOCK = 100
+_QUANTILES = np.array([NormalDist().inv_cdf((rank + 0.5) / _BLOCK) for rank in range(_BLOCK)])
 MOST_PROBE_ROWS = 32
 _local = threading.local()
 
@@ -31,9 +33,9 @@ def _generator(*identity: object) -> np.random.RandomState:
 
 @lru_cache(maxsize=8192)
 def _block(seed: int, key: str, number: int) -> Array:
-    """Normal deviates with exactly zero mean and unit variance, which removes most sampling error."""
-    deviates = _generator(seed, key, number).standard_normal(_BLOCK)
-    return np.asarray((deviates - deviates.mean()) / deviates.std())
+    """The normal distribution's quantiles in a random order, which removes most sampling error."""
+    order = np.argsort(np.argsort(_generator(seed, key, number).standard_normal(_BLOCK)))
+    return np.asarray(_QUANTILES[order] / _QUANTILES.std())
 
 
 class Draws:
@@ -114,11 +116,12 @@ class Probe(Draws):
     """Rows that each move one group of sources, for the budget.
 
     A group's scalars move by ± one standard deviation in the pattern of a Hadamard matrix, which gives
-    its variance exactly where the result is linear in them.
+    its variance exactly where the result is linear in them. No name seeds a probe, so none can move the
+    weights of a fit.
     """
 
     rows: Sequence[tuple[str, int]]  # the group, and the row's number within it
-    columns: dict[Source, int]  # each scalar's number within its group
+    columns: dict[Source, int]  # each source's number within its group
 
     @cached_property
     def _groups(self) -> set[str]:
@@ -128,18 +131,18 @@ class Probe(Draws):
         if source.group not in self._groups or source not in self.columns:
             return np.zeros(1)
         column = self.columns[source] % (MOST_PROBE_ROWS - 1)
-        sign = np.sign(_block(0, source.key, 0)[0])  # so that no row moves all the same way
+        sign = np.sign(_block(0, f"probe {self.columns[source]}", 0)[0])  # so that no row moves all one way
         signs = [
             (group == source.group) * (-1) ** (row & (column + 1)).bit_count() for group, row in self.rows
         ]
         return np.asarray(sign * np.array(signs, float))
 
     def noise(self, source: Source, shape: tuple[int, ...]) -> Array:
-        if source.group not in self._groups:
+        if source.group not in self._groups or source not in self.columns:
             return np.zeros((1, *shape))
         return np.array(
             [
-                _generator("probe", source.key, row).standard_normal(shape)
+                _generator("probe", group, self.columns[source], row).standard_normal(shape)
                 if group == source.group
                 else np.zeros(shape)
                 for group, row in self.rows

@@ -14,21 +14,25 @@ from flamrad.uncertainty.draws import MOST_PROBE_ROWS, Census, Draws, Probe, Ran
 
 # Runs the stages on these draws, as far as the named variables need; None asks for all.
 Replay = Callable[[Draws, Collection[str] | None], Workspace]
+Watch = Callable[[Workspace, Probe], None]  # is shown the results of each batch of the budget's probes
 Progress = Callable[[str, int, int], None]  # what is being done, how much is done, and of how much
 
 # The lines that the fit adds to the budget.
 SCATTER, TWO_LAYER = "scatter about the fitted curve", "the two-layer relation"
 
-_BATCH_NUMBERS = 600_000  # in one spectral array
+_BATCH_NUMBERS = 600_000  # in one array of spectra or of traverses
 _FITTED = ("emittance_particles", "path_emittance_particles", "absorption_thickness")
 _BUDGETED = ("emittance_total", "emittance_particles")
-_CHECKED = ("colour_temperature", "opaque_band_emittance")  # whose unshared errors the cross-checks allow for
+_KEPT = ("colour_temperature", "opaque_band_emittance")  # their unshared errors are kept for older programs
+_WATCHED = ("total_intensity", "own_particle_temperature")
 _DRAWN_AS = {"wavelength": "true_wavelength"}  # the grid itself must stay put
 
 
 def _batch_size(space: Workspace) -> int:
     spectra = max(space.sizes.get("scan", 0), space.sizes["measurement"])
-    return int(np.clip(_BATCH_NUMBERS // max(spectra * space.sizes["wavelength"], 1), 20, 500))
+    points = space.sizes["measurement"] * space.sizes.get("point", 0)
+    by_spectra = np.clip(_BATCH_NUMBERS // max(spectra * space.sizes["wavelength"], 1), 20, 500)
+    return int(np.clip(_BATCH_NUMBERS // max(points, 1), 2, by_spectra))
 
 
 def _filled(space: Workspace, name: str, count: int) -> Array:
@@ -62,7 +66,7 @@ class _Spread:
 
 def _probe_rows(census: Census) -> tuple[list[tuple[str, int]], dict[Source, int]]:
     members: dict[str, list[Source]] = defaultdict(list)
-    for source in census.scalars:
+    for source in (*census.scalars, *census.fields):
         members[source.group].append(source)
     counts = {
         group: min(1 << len(sources).bit_length(), MOST_PROBE_ROWS) for group, sources in members.items()
@@ -72,15 +76,16 @@ def _probe_rows(census: Census) -> tuple[list[tuple[str, int]], dict[Source, int
     return [(group, row) for group in sorted(counts) for row in range(counts[group])], columns
 
 
-def _budget(space: Workspace, replay: Replay, census: Census, progress: Progress) -> None:
+def _budget(space: Workspace, replay: Replay, census: Census, progress: Progress, watch: Watch) -> None:
     """Move each group of sources alone. This does not depend on the seed or the number of draws."""
     layout, columns = _probe_rows(census)
-    names, size = tuple(dict.fromkeys((*_BUDGETED, *_FITTED, *_CHECKED))), _batch_size(space)
+    names, size = tuple(dict.fromkeys((*_BUDGETED, *_FITTED, *_KEPT))), _batch_size(space)
     batches = [np.zeros((len(names), 0, space.sizes["measurement"]))]
     for first in range(0, len(layout), size):
         progress("budget", first, len(layout))
         probe = Probe(layout[first : first + size], columns)
-        moved = replay(probe, names)
+        moved = replay(probe, (*names, *_WATCHED))
+        watch(moved, probe)
         batches.append(np.array([_filled(moved, name, len(probe.rows)) for name in names]))
     results = dict(zip(names, np.concatenate(batches, 1), strict=True))
     group_of_row = np.array([group for group, _ in layout], object)
@@ -104,7 +109,7 @@ def _budget(space: Workspace, replay: Replay, census: Census, progress: Progress
             **{f"budget_{name}": parts(name) for name in _BUDGETED},
             **{
                 f"random_{name}": np.sqrt(np.sum(parts(name) ** 2 * unshared, -1))
-                for name in (*_FITTED, *_CHECKED)
+                for name in (*_FITTED, *_KEPT)
             },
             **{f"probe_{name}": results[name] for name in _FITTED},
         }
@@ -132,10 +137,10 @@ def _monte_carlo(space: Workspace, replay: Replay, count: int, seed: int, progre
 
 
 def propagate(
-    space: Workspace, replay: Replay, census: Census, count: int, seed: int, progress: Progress
+    space: Workspace, replay: Replay, census: Census, count: int, seed: int, progress: Progress, watch: Watch
 ) -> None:
     """Add the `u_` variables and the budgets to the stated values, which were worked out with `census`."""
-    _budget(space, replay, census, progress)
+    _budget(space, replay, census, progress, watch)
     space.log["uncertainty"] = "skipped", "no draws were asked for"
     if count:
         _monte_carlo(space, replay, count, seed, progress)

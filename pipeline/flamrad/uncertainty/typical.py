@@ -148,6 +148,7 @@ TYPICAL: dict[str, Typical] = {
     "particles.gas_flow": _share(0.03),
     "particles.gas_flow_temperature": _kelvin(2),
     "particles.gas_flow_pressure": _share(0.01),
+    "particles.temperature": _share(0.02, "about what a two-colour pyrometer gives"),
     "particles.breadth": _share(0.05),
     "density": _share(0.03),
     "dispersion_constant": _share(0.1),

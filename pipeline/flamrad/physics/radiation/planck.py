@@ -33,8 +33,8 @@ def total_intensity(temperature: Real) -> Array:
 
 def fraction_below(wavelength: Real, temperature: Real) -> Array:
     """Share of σT⁴ emitted below a wavelength, by the two series of ∫x³/(eˣ − 1)dx. Good to 1e-9."""
-    with np.errstate(divide="ignore"):
-        x = np.minimum(np.divide(C2, np.multiply(wavelength, temperature)), _FAINTEST)
+    with np.errstate(divide="ignore"):  # at 0 K nothing is emitted below any finite wavelength
+        x = np.minimum(np.divide(C2, np.multiply(wavelength, np.maximum(temperature, 1e-300))), _FAINTEST)
     powers = np.exp(-np.minimum(x[..., None] * _ORDERS, _FAINTEST))
     first, second, third, fourth = np.moveaxis(powers @ _POLYLOGARITHMS, -1, 0)
     tail = ((first * x + 3 * second) * x + 6 * third) * x + 6 * fourth
