@@ -85,7 +85,7 @@ density = "1300 kg/m^3"
 name = "a"
 pyrometer = "1200 degC ± 1 %"
 temperature = "(1500 ± 5) K"
-particles = { material = "coal", loading = "10^-3 kg m-3" }
+particles = { material = "coal", loading = "1e-3 kg m-3" }
 """
 SOUND = [
     *((text.encode(), as_readings) for text in TEXTS),

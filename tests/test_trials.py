@@ -52,3 +52,20 @@ def test_every_trial_holds_and_its_warning_names_the_cause(shared, share):
             if cause not in finding or remedy not in finding + flag_named(flag).value.advice:
                 faults.append(f"{case}: {flag} says {finding!r}")
     assert not faults, "\n".join(faults)
+
+
+SLIP_SHARES = {"saved": 1, "slips": 2}
+
+
+@pytest.mark.parametrize(("name", "share"), [(name, i) for name, n in SLIP_SHARES.items() for i in range(n)])
+def test_every_file_as_laboratories_save_it_holds(shared, name, share):
+    folder, judge = shared / "reference" / name, runpy.run_path(shared / "reference/score.py")["judge"]
+    faults = []
+    for case, rows in list(pd.read_csv(folder / "expected.csv").groupby("case"))[share :: SLIP_SHARES[name]]:
+        try:
+            ds, error = flamrad.reduce(folder / case), ""
+        except flamrad.InputError as refusal:
+            ds, error = None, str(refusal)
+        results = [judge(row, ds, ds.verdict if ds else "", error) for _, row in rows.iterrows()]
+        faults += [f"{case}: {found}" for holds, found in results if not holds]
+    assert not faults, "\n".join(faults)

@@ -26,8 +26,9 @@ _TELLTALES = (
     (rb"\xa1[CF]\b", "mac_roman"),
 )
 _CONTROL = re.compile("[\x01-\x08\x0e-\x19\x1c-\x1e]")
+# Its runs are bounded, or a long line of spaces would be tried in every division.
 _ROW = re.compile(
-    r'^[ \t"]*[-+]? *\d[-+\d.:/eE "]*[,;\t ] *"?[-+]? *\d.*\n[ \t"\n]*[-+]? *[\d\0]', re.MULTILINE
+    r'^[ \t"]*+[-+]? *+\d[-+\d.:/eE "]{0,60}[,;\t ] *+"?[-+]? *+\d.*+\n[ \t"\n]*+[-+]? *+[\d\0]', re.MULTILINE
 )
 
 
@@ -110,8 +111,8 @@ def _without_padding(text: str) -> str:
     header = text[: rows.start() if rows else 0]
     # A block of them may be a lost sector with rows in it, unless a line of words still follows.
     block = header.rfind("\0" * 512)
-    lost = block >= 0 and not re.search(r"\n[^\w\n]*[^\W\d]", header[block:])
-    if lost or re.search(r"\0[-+.\d ]*[,;\t][-+.,;\t\d ]*\d *\n\Z", header):  # it runs into a row
+    lost = block >= 0 and not re.search(r"\n[^\w\n]*+[^\W\d]", header[block:])
+    if lost or re.search(r"\0[-+.\d ]*[,;\t][-+.,;\t\d ]*\d *\n\Z", header[-400:]):  # it runs into a row
         return text
     return header.replace("\0", "") + text[len(header) :]
 

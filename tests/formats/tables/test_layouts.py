@@ -161,3 +161,9 @@ def test_a_gap_does_not_turn_minutes_into_seconds(read, gap):
 def test_a_gap_among_the_dates_does_not_lose_the_others(read):
     text = "date,time,signal\n2024-03-05,10:00:00,1\n-,10:00:01,2\n2024-03-06,10:00:02,3\n"
     assert read(text)[0]["time"] == [0, None, 86402]
+
+
+@pytest.mark.parametrize("between", ["", "second range"])
+def test_a_break_in_a_column_of_steps_is_refused_and_shifts_no_value(read, between):
+    with pytest.raises(InputError, match="line 4: this breaks the column"):
+        read(f"Start: 350 nm\nStep: 10 nm\n0.5E-06\n{between}\n{VALUES}", SPECTRUM_ROLES)

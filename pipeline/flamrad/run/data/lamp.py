@@ -13,6 +13,7 @@ from flamrad.run.data.columns import mean_of_known, read_sheet
 from flamrad.run.data.misprints import misprinted_rows
 from flamrad.run.data.scans import Trace, wavelengths
 from flamrad.run.keys.data_files import SpectralFile
+from flamrad.units.kinds import NUMBER
 
 LEAST_ROWS = 4
 
@@ -39,7 +40,9 @@ def read_radiance(spec: SpectralFile, folder: Path) -> RadianceTable:
         mean_of_known(sheet.columns.series["radiance"].values) * unit.factor(wavelength),
         not unit.absolute,
     )
-    sheet.refuse(radiance <= 0, "a lamp's radiance must be above zero. Correct this row, or remove it.")
+    sheet.refuse(
+        radiance < 1 / NUMBER.largest, "a lamp's radiance must be above zero. Correct this row, or remove it."
+    )
     rows = np.flatnonzero(np.isfinite(wavelength + radiance))
     rows = rows[np.argsort(wavelength[rows], kind="stable")]
     twice = np.zeros(wavelength.size, bool)

@@ -10,7 +10,7 @@ from flamrad.formats.tables.delimited.extent import COMMENT
 from flamrad.formats.tables.delimited.text_rows import CELL_BREAK
 from flamrad.formats.tables.table import MAX_PREAMBLE, Layout, choose_sheet
 
-_WORDED = re.compile(r'\n(?![ \t"\x1f,;|]*(?:[-+−]? *[.,]?\d|\n|\Z))(.*)')
+_WORDED = re.compile(r'\n(?![ \t"\x1f,;|]*+(?:[-+−]? *+[.,]?\d|\n|\Z))(.*)')
 _LEAST_ROWS = 3
 _LONE_NUMBER = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?")
 

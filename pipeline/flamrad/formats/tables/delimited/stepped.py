@@ -127,6 +127,14 @@ def stepped_table(text: str, path: Path, layout: Layout, row_word: str) -> tuple
     steps = _labelled(header, stop - first, path) or _unlabelled(header, stop - first)
     if steps is None or not abs(steps.start) + abs(steps.step) < kinds.NUMBER.largest:
         return None
+    count = str(stop - first)  # which the header may give on a line of its own
+    if any(_is_lone(line, commas) and line.strip(_PADDING) != count for line in header):
+        raise InputError(
+            "this breaks the column of values, so those below it have no sure place on the axis. Remove it, "
+            "or put NaN for a missing value.",
+            path,
+            f"{row_word} {first}",
+        )
     x = steps.start + steps.step * np.arange(stop - first)
     name, unit = _axis_label(x, steps.unit, [unit for _, unit in stated_units(header)])
     title = header[-1].strip(_PADDING + "#")

@@ -11,6 +11,7 @@ from flamrad.formats.tables.delimited.text_rows import Grid, is_reading
 from flamrad.formats.tables.roles import AXIS_NAMES, SPECTRAL_AXIS_NAMES
 from flamrad.formats.tables.table import MAX_PREAMBLE, Column, Layout, Table, check_size
 from flamrad.numerics.arrays import Array
+from flamrad.units.kinds import NUMBER
 
 _FEWEST_NAMED = 4  # values in a row that is labelled as an axis
 _FEWEST_UNNAMED = 32  # with fewer, they may be the numbers or the places of a logger's channels
@@ -29,7 +30,8 @@ def _numbers(cells: list[str]) -> Array:
     bare = (
         parts[0] if (parts := split_unit(cell)) and is_unit(parts[1]) else cell for cell in map(plain, cells)
     )
-    return np.array([respell(cell, ".") or respell(cell, ",") or "nan" for cell in bare], float)
+    numbers = np.array([respell(cell, ".") or respell(cell, ",") or "nan" for cell in bare], float)
+    return np.where(np.abs(numbers) < NUMBER.largest, numbers, np.nan)
 
 
 def _runs_evenly(x: Array) -> bool:
@@ -51,7 +53,7 @@ def _cells(grid: Grid, index: int) -> list[str]:
 
 def _label(leading: list[str]) -> str:
     """The words before a row's values. A corner such as "time \\ wavelength" names both axes."""
-    text = " ".join(cell for cell in leading if cell and not is_reading(cell)).lstrip("# ")
+    text = " ".join(cell for cell in leading if cell and not is_reading(cell)).lstrip("# ")[:200]
     parts = [text, *re.split(r"\\|/(?![^(\[]*[)\]])", text)[1:], *leading]
     return next((part.strip() for part in parts if key(split_header(part)[0]) in AXIS_NAMES), text)
 
