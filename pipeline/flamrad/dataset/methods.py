@@ -14,7 +14,7 @@ from flamrad.dataset.flags import Flag
 from flamrad.dataset.schema import SECTIONS
 from flamrad.numerics.arrays import Array
 
-Table: TypeAlias = Mapping[str, Any]
+Keys: TypeAlias = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -25,23 +25,23 @@ class Method:
 
 # An output that records no version of a method was made with its version 1.
 METHODS = {
-    "reading": Method(2, "from data files and tables to numbers"),
+    "reading": Method(3, "from data files and tables to numbers"),
     "wavelength": Method(1, "the wavelength scale"),
     "response": Method(2, "from signal to spectral intensity"),
     "fouling": Method(2, "the window's fouling"),
     "temperature": Method(2, "from readings to the mean gas temperature"),
     "emittance": Method(2, "total, gas and particle emittance"),
     "loading": Method(2, "volume fraction and absorption thickness"),
-    "forward_model": Method(2, "predictions and retrievals, for a given set of gas bands"),
+    "forward_model": Method(3, "predictions and retrievals, for a given set of gas bands"),
     "continuum": Method(3, "the fit of the particles' continuum"),
-    "uncertainty": Method(2, "uncertainties, and so the weights of the fits"),
+    "uncertainty": Method(3, "uncertainties, and so the weights of the fits"),
     "fit": Method(3, "K and k from the points"),
 }
 POOLING_METHODS = ("fit",)  # those that `flamrad fit` applies itself
 
 
 @dataclass(frozen=True)
-class Choice:
+class ChangedDefault:
     """A key of the run file whose default has changed. `first` is what held before outputs recorded it."""
 
     first: str
@@ -49,13 +49,13 @@ class Choice:
 
 
 CHOICES = {
-    "setup.gas_bands": Choice(
+    "setup.gas_bands": ChangedDefault(
         "radcal",
         "The default gas bands are fitted to modern line lists, and no longer to RADCAL. This moves every "
         'prediction, and with gas_only = "model" also K. It holds for flamrad predict too, where '
         "--bands radcal gives the earlier numbers.",
     ),
-    "setup.unstated": Choice(
+    "setup.unstated": ChangedDefault(
         "exact", "An input with no ± now gets a typical one. This widens the ±, and moves no value."
     ),
 }
@@ -65,10 +65,10 @@ CHOICES = {
 class Case:
     """One measurement, as two reductions of it show it."""
 
-    run: Table  # the settings of the newer reduction, without the measurements
-    keys: Table  # those of this measurement, with what it inherits
+    run: Keys  # the settings of the newer reduction, without the measurements
+    keys: Keys  # those of this measurement, with what it inherits
     reread: bool  # the two reductions hold different values for one of those keys
-    warnings: frozenset[str]  # the flags of the newer one's warnings, on this measurement or the whole run
+    warnings: frozenset[str]  # the flags of either one's warnings, on this measurement or the whole run
     values: Callable[[str], Array]  # its finite values of a variable in the newer one, in SI
     weighed: bool  # the newer one fits a K to several points, so that their weights matter
 
@@ -103,6 +103,8 @@ class Correction:
     last_resort: bool = False  # `concerns` is wide, so it is named only for what no other accounts for
 
 
+_HOT_WALL = 500.0  # K; a cooler one hardly shows
+
 # What follows from each step, from the last step back to the first.
 _FIT = tuple(
     name for name in SECTIONS["Fit"] if name not in ("material_density", "theory_absorption_constant")
@@ -132,7 +134,14 @@ _SIGNALS = ("scan_signal", "scan_intensity", "scan_elapsed", "blackbody_signal",
 _SPECIES = tuple(name for name in SECTIONS["Conditions"] if name.startswith("mole_fraction_"))
 _AFTER_READINGS = ("gas_temperature", "radiation_correction", "reynolds_number", "mean_temperature", *_AMOUNT)
 _AFTER_SIGNALS = ("response", "response_offset", *_FOULING, *_INTENSITY, *_EMITTANCE)
+_OF_THE_CROSS_CHECKS = (
+    *("expected_particle_temperature", "temperature_excess", "dispersive_excess", "dispersive_misfit"),
+    *("opaque_band_emittance", "opaque_band_ratio", "path_fuel_effect"),
+)
+_OF_THE_COLOUR = tuple(name for name in SECTIONS["Continuum"] if name not in _OF_THE_CROSS_CHECKS)
+_POINTS = ("junction_temperature", "point_position", "point_depth", "segment_length", *_SPECIES)
 _WEIGHTS = ("random_emittance_particles", "random_absorption_thickness")
+_OF_READINGS = (Flag.FILE_READING, Flag.CLIPPED, Flag.DATA_GAPS, Flag.SPIKES_REMOVED)
 
 
 def _spectral(case: Case) -> bool:
@@ -149,7 +158,7 @@ def _has_scans_of_different_ranges(case: Case) -> bool:
 
 
 def _has_disturbed_continuum(case: Case) -> bool:
-    hot_wall = bool((case.values("far_wall_temperature") > 500).any())  # K; a cooler one hardly shows
+    hot_wall = bool((case.values("far_wall_temperature") > _HOT_WALL).any())
     stated = any(case.values(name).any() for name in ("point_temperature_rms", "point_soot"))
     return _spectral(case) and (hot_wall or stated)
 
@@ -161,6 +170,18 @@ def _has_typed_temperature_and_offset(case: Case) -> bool:
 
 def _has_total_and_air(case: Case) -> bool:
     return case.has("pyrometer", "intensity", "emissive_power") and case.has("setup.air_transmittance")
+
+
+def _sees_soot_or_a_wall_below_1_um(case: Case) -> bool:
+    band = case.values("band_lower")
+    lit = case.values("point_soot").any() or (case.values("far_wall_temperature") > _HOT_WALL).any()
+    return bool(lit and band.size and band.min() < 1e-6)
+
+
+def _has_file(case: Case, *suffixes: str) -> bool:
+    """Of its own, or in its calibration."""
+    keys = str([case.keys, case.run.get("calibration"), case.run.get("other_calibrations")])
+    return any(f"{suffix}'" in keys.lower() for suffix in suffixes)
 
 
 def _has_own_instrument_error(case: Case) -> bool:
@@ -182,7 +203,9 @@ CORRECTIONS = (
         "Opaque clouds, particles lost in the noise, emittances above 1 and loadings in a wrong unit all "
         "gave a plain K and k. These have no value, and the interval holds what is known.",
         "Anyone with a K whose ± was over half of it, or that was above 1e7 1/m. Fit pools again too.",
-        lambda case: case.has("particles") and not case.values("reduced_thickness").size,
+        lambda case: (
+            case.has("particles") and not (case.has("exclude") or case.values("reduced_thickness").size)
+        ),
         _FIT,
     ),
     Correction(
@@ -323,17 +346,6 @@ CORRECTIONS = (
     Correction(
         "continuum",
         3,
-        "Temperatures are fitted to the spectrum's values, and around its lines",
-        "The fit was made on the logarithm, so the faintest wavelengths could move it by 50 K. Emission "
-        "lines were fitted as continuum, and two colours gave a temperature however faint they were.",
-        "Runs that use a colour or particle temperature, above all of a faint spectrum or one with lines.",
-        _spectral,
-        tuple(SECTIONS["Continuum"]),
-        ("uniform_error",),
-    ),
-    Correction(
-        "continuum",
-        3,
         "An emittance at the particles' own temperature follows that fit",
         "With no thermocouple, the mean temperature is the particles', which was fitted to the logarithm.",
         "Runs whose mean temperature is marked as optical.",
@@ -428,10 +440,105 @@ CORRECTIONS = (
         (*_AFTER_SIGNALS, *_AFTER_READINGS, *_SPECIES, "segment_length"),
         last_resort=True,
     ),
+    Correction(
+        "reading",
+        3,
+        "A cropped SIF file keeps its wavelengths, and an SPE 3 file its exposure",
+        "The wavelengths of a cropped or binned Andor file were counted from the sensor's first pixel, and "
+        "were tens of nanometres off. Two kinds of SPE 3 file lost their exposure.",
+        "Runs with .sif or .spe files.",
+        lambda case: _has_file(case, ".sif", ".spe"),
+        _SIGNALS,
+        _AFTER_SIGNALS,
+    ),
+    Correction(
+        "reading",
+        3,
+        "Dummy pixels, stuck readings and overflow codes are left out of a spectrum",
+        "A detector's dummy pixels and an instrument's codes for no reading were taken for light, and a "
+        "shoulder could be taken for saturation. The band, and all that is summed over it, moves with them.",
+        "Runs whose scans or spectra have such readings. One of the two reductions says so.",
+        lambda case: _spectral(case) and case.warned(*_OF_READINGS),
+        _SIGNALS,
+        (*_AFTER_SIGNALS, "wanted_lower", "wanted_upper", "gap_share"),
+    ),
+    Correction(
+        "reading",
+        3,
+        "Stuck readings and overflow codes are left out of a traverse or a log",
+        "Readings that a logger held at the end of its range, and its overflow codes, were averaged in.",
+        "Runs whose traverses or pyrometer logs have such readings. The new reduction names their lines.",
+        lambda case: case.has("traverse", "pyrometer", "intensity") and case.warned(*_OF_READINGS),
+        (*_POINTS, "reading_count"),
+        (*_AFTER_READINGS, *_INTENSITY, *_EMITTANCE),
+    ),
+    Correction(
+        "forward_model",
+        3,
+        "Soot and the far wall radiate below 1 µm too",
+        "Predictions left them out there. A pyrometer for 0.7 to 1.1 µm that looked at soot was predicted at "
+        'less than half of its reading, and with gas_only = "model" K could be four times too high.',
+        "Runs with soot in a traverse, or a hot far wall, and a band that reaches below 1 µm.",
+        _sees_soot_or_a_wall_below_1_um,
+        (*SECTIONS["Forward model"], "emittance_gas"),
+        _AFTER_GAS,
+    ),
+    Correction(
+        "forward_model",
+        3,
+        "A cloud of soot is not counted as the model's gas as well",
+        'With gas_only = "model", the soot of a traverse was taken out of the soot that was to be measured.',
+        'Runs with gas_only = "model" and a soot column in the traverse.',
+        lambda case: case.get("gas_only") == "model" and bool(case.values("point_soot").any()),
+        ("emittance_gas", "path_emittance_particles"),
+        _AFTER_GAS,
+    ),
+    Correction(
+        "uncertainty",
+        3,
+        "The draws do not depend on names",
+        "A run's name, and those of its measurements, chose the random numbers behind the fits' weights. "
+        "K moves by a small part of its ±, and each ± by about 1 %.",
+        "Nobody, unless the last digits matter.",
+        lambda case: case.weighed,
+        _WEIGHTS,
+        _FIT,
+        last_resort=True,
+    ),
+    Correction(
+        "continuum",
+        3,
+        "Temperatures are fitted to the spectrum's values, and around its lines",
+        "The fit was made on the logarithm, so the faintest wavelengths could move it by 50 K. Emission "
+        "lines were fitted as continuum, and two colours gave a temperature however faint they were. The "
+        "absorption coefficient ignored particles.breadth.",
+        "Runs that use a colour or particle temperature, above all of a faint spectrum or one with lines.",
+        _spectral,
+        _OF_THE_COLOUR,
+        ("uniform_error",),
+        last_resort=True,
+    ),
+    Correction(
+        "forward_model",
+        3,
+        "One model gives the path's K, the predictions and the retrievals",
+        "Each had its own layers and its own way to the instrument's reading. Retrievals move by about 1 %. "
+        "uniform_error, and the numbers that served only the cross-checks of flamrad 0.2, may move further.",
+        "Runs that use uniform_error, or a path's K of a cloud whose optical thickness is above 5.",
+        lambda case: bool(case.values("mean_temperature").size),
+        (
+            *SECTIONS["Line of sight"],
+            *SECTIONS["Forward model"],
+            "retrieval_parameters",
+            *_OF_THE_CROSS_CHECKS,
+        ),
+        tuple(name for name in _FIT if name.startswith("path_")),
+        last_resort=True,
+    ),
 )
 
 
-def method_attributes(settings: Table) -> dict[str, str]:
+def method_attributes(settings: Keys) -> dict[str, str]:
     """The attributes `methods` and `choices` of a new output, from its settings with their defaults."""
     choices = {}
     for key in CHOICES:
@@ -441,11 +548,11 @@ def method_attributes(settings: Table) -> dict[str, str]:
     return {"methods": json.dumps(versions), "choices": json.dumps(choices, ensure_ascii=False)}
 
 
-def versions_of(attributes: Table) -> dict[str, int]:
+def versions_of(attributes: Keys) -> dict[str, int]:
     return dict.fromkeys(METHODS, 1) | dict(json.loads(attributes.get("methods", "{}")))
 
 
-def choices_of(attributes: Table) -> dict[str, Any]:
+def choices_of(attributes: Keys) -> dict[str, Any]:
     first = {key: choice.first for key, choice in CHOICES.items()}
     return first | dict(json.loads(attributes.get("choices", "{}")))
 

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from flamrad.dataset.access import texts, values
-from flamrad.dataset.verdict import GOOD, blind_spots, suspects, verdict
+from flamrad.dataset.verdict import GOOD, PASSED, blind_spots, check_results, suspects, verdict
 
 UNCONFIRMED = "unconfirmed"
 # These faults move every point alike, so that no scatter shows them.
@@ -15,11 +15,15 @@ MOST_HIDDEN_IN_A_TESTED_SCALE = 0.25
 
 
 def scale_is_tested(ds: xr.Dataset) -> bool:
-    if "hidden_error" not in ds or "pooled_runs" in ds.attrs:
+    """Whether a wrong scale would have made the run disagree with itself, before it spoilt any K."""
+    if "suspects" not in ds.attrs or "pooled_runs" in ds.attrs:
         return False
+    if not any(check.independent and check.status == PASSED for check in check_results(ds)):
+        return False
+    if "hidden_error" not in ds:
+        return True
     errors = values(ds, "hidden_error")[:, np.isin(texts(ds, "fault"), _OF_THE_SCALE)]
-    errors = errors[~np.isnan(errors)]
-    return bool(errors.size and errors.max() <= MOST_HIDDEN_IN_A_TESTED_SCALE)
+    return not np.any(errors > MOST_HIDDEN_IN_A_TESTED_SCALE)
 
 
 def standing(ds: xr.Dataset) -> str:

@@ -20,6 +20,9 @@ _ASSESSING_STARTS = ("u_", "budget_", "random_", "draws_", "source_", "warning_"
 _ASSESSING_ENDS = ("flags", "_noise", "_constant_lower", "_constant_upper")
 _ASSESSING = (
     "fit_probability",
+    "fit_relative_rms",
+    "fit_trend_probability",
+    "hidden_error",
     "favoured_form",
     "scan_scatter",
     "scan_disagreement",
@@ -49,7 +52,11 @@ def _own_values(ds: xr.Dataset, measurement: str, name: str) -> Array:
 
 def _cases(old: xr.Dataset, new: xr.Dataset) -> Iterator[tuple[str, Case]]:
     before, run = (json.loads(ds.attrs["settings"]) for ds in (old, new))
-    warnings = list(zip(texts(new, "warning_subject"), texts(new, "warning_flag"), strict=True))
+    warnings = [
+        pair
+        for ds in (old, new)
+        for pair in zip(texts(ds, "warning_subject"), texts(ds, "warning_flag"), strict=True)
+    ]
     weighed = bool((values(new, "fit_points") > 1).any())
     for name, keys in run.pop("measurement").items():
         pairs = differing(flat(before["measurement"].get(name, {})), flat(keys))

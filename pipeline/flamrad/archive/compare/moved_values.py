@@ -23,7 +23,7 @@ MAIN = {
 MAIN_ROUNDING, ROUNDING = 1e-5, 1e-3
 # These may be zero but for rounding, which then makes all of their digits. By the name's end and the unit:
 _NEGLIGIBLE = {
-    **{(end, "1"): 2e-6 for end in ("residual", "rms", "error", "correction")},
+    **{(end, "1"): 2e-6 for end in ("residual", "rms", "error", "correction", "effect")},
     ("residual", "um"): 1e-5,
     ("exponent", "1"): 1e-4,
 }

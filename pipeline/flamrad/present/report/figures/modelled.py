@@ -62,6 +62,6 @@ def modelled_totals(ds: xr.Dataset, ax: Axes | None = None) -> Figure | None:
         points(axes, excess[[index]], np.array([row]), u[[index]], None, looks[index])
     reach = 1.1 * max(np.max(np.abs(excess[shown]) + 2 * np.nan_to_num(u[shown])), 1)
     axes.set(xlim=(-reach, reach), ylim=(shown.size - 0.4, -0.6))
-    axes.set_xlabel("Measured total intensity, above the modelled (%)")
+    axes.set_xlabel("Measured less modelled total intensity (%)")
     axes.set_yticks(range(shown.size), names)
     return figure

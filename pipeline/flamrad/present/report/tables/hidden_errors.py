@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 
 from flamrad.dataset.access import texts, values
-from flamrad.dataset.faults import BY_NAME, Fault
+from flamrad.dataset.faults import BY_NAME
 from flamrad.dataset.rounding import ABSENT
-from flamrad.dataset.verdict import UNTESTED, WORTH_NAMING, _lacks
+from flamrad.dataset.verdict import UNTESTED, WORTH_NAMING, measurement_that_shows
 from flamrad.present.report.markup import Row, Table
 
 _SLIGHT = 0.01
@@ -31,10 +31,6 @@ def _in_words(error: float) -> str:
 
 def _sentence_case(words: str) -> str:
     return words[:1].upper() + words[1:]
-
-
-def measurement_that_shows(ds: xr.Dataset, fault: Fault) -> str:
-    return next((measurement for measurement in fault.shown_by if _lacks(ds, measurement)), "")
 
 
 def hidden_errors(ds: xr.Dataset) -> Table | None:
