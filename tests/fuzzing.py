@@ -40,7 +40,7 @@ def as_readings(path):
 
 
 def as_paths(path):
-    found = read_paths(path, [], 1500.0)
+    found = read_paths(path, [])
     return list(found) if hasattr(found, "__next__") else found
 
 

@@ -167,3 +167,8 @@ def test_a_gap_among_the_dates_does_not_lose_the_others(read):
 def test_a_break_in_a_column_of_steps_is_refused_and_shifts_no_value(read, between):
     with pytest.raises(InputError, match="line 4: this breaks the column"):
         read(f"Start: 350 nm\nStep: 10 nm\n0.5E-06\n{between}\n{VALUES}", SPECTRUM_ROLES)
+
+
+def test_a_list_of_coefficients_below_a_table_takes_no_axis_from_its_rows(read):
+    text = "wavelength,signal\n10,50\n10.5,10\n11,50\n10,7\n\nCoefficients\n" + VALUES
+    assert read(text)[0]["signal"] == [50, 10, 50, 7]

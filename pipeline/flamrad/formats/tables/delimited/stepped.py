@@ -122,7 +122,8 @@ def stepped_table(text: str, path: Path, layout: Layout, row_word: str) -> tuple
     while first and (_is_lone(line := lines[first - 1], commas) or (line.strip() and is_gap(line.strip()))):
         first -= 1
     header = lines[:first]
-    if first > _MOST_LINES or stop - first < _FEWEST:
+    rows = sum(bool(re.match(r"\W*\d", line)) and not _is_lone(line, commas) for line in header[:_MOST_LINES])
+    if first > _MOST_LINES or stop - first < _FEWEST or rows >= _FEWEST:  # a list below the true table
         return None
     steps = _labelled(header, stop - first, path) or _unlabelled(header, stop - first)
     if steps is None or not abs(steps.start) + abs(steps.step) < kinds.NUMBER.largest:
