@@ -7,11 +7,6 @@ import tomllib
 MARK = "FILL IN"
 
 
-def tolerance_of(variable):
-    """The fit weighs its points by sampled errors, whose seeds follow the run's name and each key's place."""
-    return 1e-3 if variable == "absorption_constant" else 1e-9
-
-
 def drafted(folder, name="run.toml"):
     return tomllib.loads((folder / name).read_text("utf-8"))
 

@@ -6,6 +6,7 @@ from scipy.stats import t as student
 
 import flamrad
 from bench_rig import flags_of
+from gray_rig import powder_run
 
 THICKNESS = np.linspace(1e-6, 6e-6, 6)
 
@@ -117,3 +118,17 @@ def test_small_spheres_give_the_planck_mean_of_rayleighs_limit(rig):
     overrides = {"materials.ash": {"sizes": {"median_diameter": "5 nm"}, "refractive_index": [2.4, 1.4]}}
     ds = flamrad.reduce(rig.folder, overrides=overrides)
     assert ds.theory_absorption_constant[0] == pytest.approx(3.83 * 4.8225 * 1400 / 1.438777e-2, rel=0.005)
+
+
+def test_no_name_moves_k():
+    run = powder_run((1e-6, 2e-6, 4e-6))
+    for measurement, factor in zip(run["measurement"][1:], (1.04, 0.97, 1.02), strict=True):
+        measurement["pyrometer"] += " ± 0.3 %"
+        measurement["particles"]["volume_fraction"] = (
+            f"{measurement['particles']['volume_fraction'] * factor} ± 3 %"
+        )
+    first = flamrad.reduce(run, draws=20)
+    run["measurement"][1]["name"] = "zinc"
+    second = flamrad.reduce(run | {"name": "another"}, draws=20)
+    for name in ("absorption_constant", "path_absorption_constant", "dispersion_constant"):
+        assert second[name].item() == first[name].item()

@@ -24,7 +24,7 @@ from flamrad.dataset.bounds import constant_in_words, rough
 from flamrad.dataset.fit_flags import FitFlag
 from flamrad.dataset.fit_points import PATH_Y, THICKNESS, TWO_LAYER_Y, members_of, points_of
 from flamrad.dataset.flags import serious
-from flamrad.dataset.verdict import PASSED, suspects
+from flamrad.dataset.verdict import PASSED
 from flamrad.numerics.arrays import Array
 from flamrad.numerics.curve_fit import Points, fit_curve
 from flamrad.numerics.wild_point import worst_outlier
@@ -126,7 +126,7 @@ def _determination(own: _Fitted) -> Outcome:
     if text := _beyond_any_solid(own):
         return failed(own.material, FitFlag.NO_FIT, text)
     text = f"K is {constant_in_words(value, np.nan, lower, upper, ' 1/m')}. {_hindrance(own)}"
-    has_warning = any(own.doubts) or own.wild or (own.reconciled and suspects(own.ds))
+    has_warning = any(own.doubts) or own.wild
     return failed(own.material, FitFlag.FLAGGED_POINTS if has_warning else FitFlag.NO_FIT, text)
 
 

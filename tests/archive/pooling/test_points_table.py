@@ -89,6 +89,7 @@ def test_a_point_may_be_written_in_any_usual_way(fitted, text):
         (table(emittance=[0.1, None, *gray(THICKNESS[2:])]), "line 3: emittance_particles is empty"),
         (table(u_emittance_particles=-0.01), "negative"),
         (table(emittance=["n.d.", *gray(THICKNESS[1:])]), "line 2"),
+        (table(verdict="check"), "Name the run's .nc file"),
         (table().drop(columns="material"), "no filled column material"),
     ],
 )

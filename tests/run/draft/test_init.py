@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import flamrad
 from bench_rig import WAVELENGTH, planck, response
-from drafts import MARK, answers_of, drafted, fill, fill_logbook, logbook, marks_in, take_offer, tolerance_of
+from drafts import MARK, answers_of, drafted, fill, fill_logbook, logbook, marks_in, take_offer
 from flamrad.run.data.loading import read_run
 from flamrad.run.draft.drafting import draft, write_new
 from flamrad.run.draft.grouping import likely_material, stem
@@ -248,7 +248,7 @@ def assert_same_as(folder, own):
     found, wanted = (flamrad.reduce(run, draws=0) for run in (folder, own))
     found = found.sel(measurement=wanted.measurement.values, material=wanted.material.values)
     for name in ("emittance_total", "absorption_constant"):
-        assert found[name].values == pytest.approx(wanted[name].values, rel=tolerance_of(name))
+        assert found[name].values == pytest.approx(wanted[name].values, rel=1e-9)
 
 
 @pytest.mark.parametrize("rig_name", ["monochromator", "pyrometer"])

@@ -14,7 +14,6 @@ from drafts import (
     marks_in,
     save_logbook,
     take_offer,
-    tolerance_of,
 )
 
 
@@ -39,9 +38,7 @@ def assert_same_numbers(folder, own, variables, names=None):
         found = found.sel(material=wanted.material.values)
     for name in variables:
         assert wanted[name].notnull().any()
-        assert found[name].values == pytest.approx(
-            wanted[name].values, rel=tolerance_of(name), nan_ok=True
-        ), name
+        assert found[name].values == pytest.approx(wanted[name].values, rel=1e-9, nan_ok=True), name
 
 
 EMITTANCES = ("mean_temperature", "emittance_total", "emittance_particles", "absorption_constant")

@@ -12,7 +12,7 @@ import xarray as xr
 from flamrad.archive.pooling.likeness import unlike_runs
 from flamrad.archive.pooling.members import KEPT, POOLED, Member
 from flamrad.dataset.access import Finding, assign, with_findings, with_stage
-from flamrad.dataset.flags import Flag
+from flamrad.dataset.flags import Flag, mask
 from flamrad.dataset.methods import METHODS, POOLING_METHODS, choices_of, versions_of
 from flamrad.dataset.schema import FORMAT_VERSION, TEXT, VARIABLES
 from flamrad.numerics.arrays import Array
@@ -74,7 +74,12 @@ def _joined(members: list[Member], name: str, sizes: dict[str, int], grid: Array
 
 def _flags(members: list[Member]) -> Array:
     """Joined as integers, since a float cannot hold 64 bits."""
-    return np.concatenate([member.arrays["flags"].astype(np.int64) for member in members])
+    parts = []
+    for member in members:
+        # Among other runs, a warning of one whole run must mark the points that it concerns.
+        whole_run = any(found.flag == Flag.RUN_DISAGREES and not found.subject for found in member.findings)
+        parts.append(member.arrays["flags"].astype(np.int64) | mask(Flag.RUN_DISAGREES) * whole_run)
+    return np.concatenate(parts)
 
 
 def _densities(members: list[Member]) -> dict[str, float]:

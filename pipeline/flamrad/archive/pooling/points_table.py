@@ -96,8 +96,7 @@ def _headers(records: list[Record], path: Path) -> tuple[dict[str, str], list[st
         found = f" Its other columns are {', '.join(others[:8])}." if others else ""
         raise InputError(
             f"has no filled column {missing[0]}.{found} A table of points needs material, "
-            "absorption_thickness (v·S0, in m or the unit in its header) and emittance_particles (εp). A run "
-            "is first reduced, with flamrad reduce.",
+            "absorption_thickness (v·S0, in m or the unit in its header) and emittance_particles (εp).",
             path,
         )
     return known, others
@@ -134,7 +133,17 @@ def _number(record: Record, headers: dict[str, str], name: str) -> tuple[float, 
 
 def read_points(path: Path) -> PointsTable:
     """Rows with neither v·S0 nor εp, such as a flame without particles, are passed over."""
+    if path.suffix.lower() in (".toml", ".json"):
+        raise InputError(
+            "is no table of points. Name the .nc file that flamrad reduce writes, or a table.", path
+        )
     records = read_records(path)
+    if any(record.cells.get("verdict") in ("check", "repeat") for record in records):
+        raise InputError(
+            "is from a run whose verdict is not good, and a table would lose its warnings. Name the run's "
+            ".nc file.",
+            path,
+        )
     headers, others = _headers(records, path)
     problems, names, rows = Problems(), dict[str, Record](), []
     for record in records:
@@ -163,7 +172,10 @@ def read_points(path: Path) -> PointsTable:
         for key, column in _NUMBERS.items()
         if key in headers and column.kind.unit and headers[key] not in records[0].units
     ]
-    for header in others:
-        hint = suggest(header, [key for key in _KNOWN if key not in headers])
-        notes.append(f'The column "{header}" is not used.' + f" {hint}" * hint.startswith("Did"))
+    if others:
+        notes.append(f"These columns are not used: {', '.join(others[:6])}{', …' * (len(others) > 6)}.")
+        hints = {
+            header: suggest(header, [key for key in _KNOWN if key not in headers]) for header in others[:6]
+        }
+        notes += [f'For "{header}": {hint}' for header, hint in hints.items() if hint.startswith("Did")]
     return PointsTable(arrays, tuple(notes))
