@@ -81,8 +81,9 @@ def test_the_form_that_made_the_data_is_favoured(rig):
     assert campaign(rig, eq19, u=" ± 30 %").favoured_form[0] == "undecided"
 
 
-def test_a_curve_of_another_shape_is_called_a_poor_fit(rig):
-    assert "poor_fit" in campaign(rig, 0.5 * gray(THICKNESS, 8e5)).warning_flag
+def test_a_curve_of_another_shape_gets_one_warning_which_is_the_reconciliations(rig):
+    warnings = campaign(rig, 0.5 * gray(THICKNESS, 8e5)).warning_flag
+    assert "run_disagrees" in warnings and "poor_fit" not in warnings
 
 
 def test_one_point_gives_k_but_no_invented_uncertainty(rig):

@@ -100,6 +100,10 @@ def test_a_mistaken_table_is_refused_with_its_place_and_remedy(command, tmp_path
     assert words in " ".join(done.err.split()) and "points.csv" in done.err
 
 
+def test_a_curve_of_another_shape_is_called_a_poor_fit(fitted):
+    assert "follow a trend" in warned(fitted(table(emittance=0.5 * gray(THICKNESS, 8e5))), "poor_fit")
+
+
 def test_a_wild_point_is_named_once_and_can_be_excluded(fitted):
     wild = table(THICKNESS * [1, 1, 1, 1, 1, 1, 0.1, 1], gray(THICKNESS), u_emittance_particles=0.005)
     wild["u_absorption_thickness"] = 0.03 * wild.absorption_thickness
