@@ -117,9 +117,8 @@ def _small_tables(lines: list[str]) -> tuple[Stated, list[str]]:
     for at, (names, cells) in enumerate(pairwise(map(_cells, lines[:200]))):
         filled = [is_value(cell) for cell in cells if cell]
         labelled = len(names) == len(cells) > 1 and not any(map(is_value, names))
-        if (
-            labelled and any(filled) and (filled[0] or len(filled) > 2)
-        ):  # not two lines of a label and a value
+        # Two cells with a word before the value are a setting of their own.
+        if labelled and any(filled) and (filled[0] or len(filled) > 2):
             found += [(name, cell) for name, cell in zip(names, cells, strict=True) if name]
             taken |= {at, at + 1}
     return found, [line for at, line in enumerate(lines) if at not in taken]
@@ -141,6 +140,17 @@ def _unsure_exposure(settings: Stated, decimal_points: bool) -> Exposure | None:
         return None
     label = next(label for label, _ in settings if _UNSURE_TIME.fullmatch(key(label)))
     return replace(_exposure(settings, *times.pop()), unsure_label=label)
+
+
+def header_lines(text: str, worded: dict[int, str], table: range) -> list[str]:
+    """The worded lines around the table's, and each lone row of values that stands under one above it."""
+    above = text.split("\n", min(table.start, MAX_PREAMBLE))[:-1]
+    lone = {
+        at: line
+        for at, (line, below) in enumerate(pairwise(above))
+        if at - 1 in worded and (at + 1 in worded or not below.strip(" ,;\t\x1f\r"))
+    }
+    return [line for at, line in sorted((lone | worded).items()) if at not in table]
 
 
 def with_settings(table: Table, lines: list[str]) -> Table:
