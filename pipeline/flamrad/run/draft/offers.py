@@ -115,7 +115,7 @@ def choices(model: type[Section], key: str) -> list[Any]:
     return list(dict.fromkeys(leaf for at, leaf in walk(schema) if {"enum", "const"} & set(at[-2:])))
 
 
-def _default(model: type[Section], key: str) -> Any:
+def default_of(model: type[Section], key: str) -> Any:
     field = model.model_fields[key]
     return (
         None
@@ -124,7 +124,7 @@ def _default(model: type[Section], key: str) -> Any:
     )
 
 
-def _example(model: type[Section], key: str) -> Any:
+def example_of(model: type[Section], key: str) -> Any:
     return EXAMPLES.get(f"{model.__name__}.{key}", EXAMPLES.get(key, next(iter(choices(model, key)), None)))
 
 
@@ -137,7 +137,7 @@ def _meaning(model: type[Section], key: str) -> str:
 
 
 def _hint(model: type[Section], key: str) -> str:
-    text, example, default = _meaning(model, key), _example(model, key), _default(model, key)
+    text, example, default = _meaning(model, key), example_of(model, key), default_of(model, key)
     if example is not None and example not in choices(model, key) and toml_value(example) not in text:
         return f"{text} For example {toml_value(example)}."
     return text if default is None else f"{text} The default is {toml_value(default)}."
@@ -159,8 +159,8 @@ def section(
         yield f"{key} = {toml_value(value)}  {comment(note)}"
     for key in model.model_fields:
         if key not in (*stated, *without, *NOT_OFFERED):
-            default = _default(model, key)
-            value = (examples or {}).get(key, _example(model, key) or "") if default is None else default
+            default = default_of(model, key)
+            value = (examples or {}).get(key, example_of(model, key) or "") if default is None else default
             yield comment(
                 f"{key} = {toml_value(value)}  # {'Example. ' * (default is None)}{_meaning(model, key)}"
             )

@@ -17,7 +17,7 @@ from flamrad.run.keys.validation import walk
 
 CALIBRATION = "calibration.toml"
 
-_MOST_FILES = 5000
+MOST_FILES = 5000
 NOT_DATA = {".toml", ".md", ".nc", ".html", ".json", ".png", ".jpg", ".pdf", ".py", ".doc", ".docx", ".log"}
 
 
@@ -73,11 +73,10 @@ def _leave_out_strangers(found: Survey) -> None:
 def survey(folder: Path, admits: Callable[[Path], bool] = bool) -> Survey:
     """`admits` says which files may be read."""
     files = {
-        relative_path(file, folder): file
-        for file in islice(filter(admits, files_in(folder)), _MOST_FILES + 1)
+        relative_path(file, folder): file for file in islice(filter(admits, files_in(folder)), MOST_FILES + 1)
     }
-    if len(files) > _MOST_FILES:
-        raise InputError(f"holds over {_MOST_FILES} files. Name the folder of one run.", folder)
+    if len(files) > MOST_FILES:
+        raise InputError(f"holds over {MOST_FILES} files. Name the folder of one run.", folder)
     found = Survey(folder, sorted(label for label in files if files[label].name.casefold() == CALIBRATION))
     claimed = {file for label in found.calibrations for file in _claimed_by(files[label])}
     near = (file for up in folder.resolve().parents[:2] for file in up.glob(f"calibrations/*/{CALIBRATION}"))

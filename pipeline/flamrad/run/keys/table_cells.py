@@ -39,6 +39,16 @@ def with_unit(cell: str, unit: str | None) -> str:
     return f"{number} % ± {u}" if unit == "%" else f"{number} ± {u} {unit}"
 
 
+def parts_of(text: str) -> tuple[str, str, str]:
+    """The number, its ± and its unit. A ± in another unit keeps that, and what is no number stays whole."""
+    if not (parts := _VALUE.fullmatch(text)) or (parts[2] and not is_unit(parts[2].strip())):
+        return text, "", ""
+    number, own, u, u_unit = (part.strip() for part in parts.groups(""))
+    if own or u_unit == "%":
+        return number, f"{u} {u_unit}".strip(), own
+    return number, u, u_unit
+
+
 def doubt_of(cell: str, unit: str | None) -> str | None:
     """Under (degC), the K of "1200 ± 5 K" may have been meant for the uncertainty alone."""
     parts = _VALUE.fullmatch(cell)

@@ -1,0 +1,1 @@
+"""Reductions, reports and exports, made in a process of their own."""

@@ -1,0 +1,1 @@
+"""Change a run's files as a person would, and nothing else."""
