@@ -9,7 +9,7 @@ from contextlib import closing
 from pathlib import Path
 
 from flask import Flask
-from waitress import create_server
+from waitress.server import create_server
 
 from flamrad.errors import InputError
 from flamrad.page.actions import actions

@@ -32,6 +32,8 @@ LEFT_OUT = {
     "scans",  # with a column for each scan
     *("diameters", "counts"),  # the rarer form of `sizes`
     *("coated", "bare", "bare_diameter", "bare_emissivity"),  # the comment on `emissivity` tells of them
+    *("ignore", "where", "skip", "cells"),  # for a laboratory's own logbook, which no draft is
+    "composition",  # a column for each gas
     "points",  # offered where there is no film
 }
 

@@ -5,13 +5,16 @@ from typing import Any
 
 import xarray as xr
 
-from flamrad.dataset.verdict import blind_spots, headline, suspects, verdict, warning_groups
+from flamrad.dataset.rounding import ABSENT
+from flamrad.dataset.verdict import headline, suspects, warning_groups
 from flamrad.page.background.result_plots import result_plots
-from flamrad.present import summary
-from flamrad.present.report import checks
+from flamrad.page.plot_data import listed_numbers
+from flamrad.present import basis
+from flamrad.present.constants import constant_cells
 from flamrad.present.report.contents import numbers, words
 from flamrad.present.report.tables import optical, results
-from flamrad.present.report.wording import scientific, standing
+from flamrad.present.report.wording import typeset
+from flamrad.present.verdict_text import limits_sentence, standing
 
 _CONSTANTS = ("path_absorption_constant", "absorption_constant")
 
@@ -20,21 +23,23 @@ def _constants(ds: xr.Dataset) -> dict[str, dict[str, Any]]:
     """By material: the path's K, or else the two-layer K."""
     found: dict[str, dict[str, Any]] = {}
     for name in _CONSTANTS:
-        for material, value, u in zip(
-            words(ds, "material"), numbers(ds, name), numbers(ds, f"u_{name}"), strict=True
-        ):
-            if value == value:
-                own = {"value": float(value), "text": scientific(value, u), "of_path": name == _CONSTANTS[0]}
-                found.setdefault(material, own)
+        cells = zip(
+            words(ds, "material"), listed_numbers(numbers(ds, name)), constant_cells(ds, name), strict=True
+        )
+        for material, value, cell in cells:
+            if cell != ABSENT:
+                found.setdefault(
+                    material, {"value": value, "text": typeset(cell), "of_path": name == _CONSTANTS[0]}
+                )
     return found
 
 
 def digest(ds: xr.Dataset) -> dict[str, Any]:
     tables = (results.measurements(ds), optical.temperatures(ds, leading=True), optical.schmidt(ds))
     return {
-        "verdict": standing(verdict(ds), checks.tally(ds)),
+        "verdict": standing(ds),
         "headline": headline(ds),
-        "blind_spots": blind_spots(ds),
+        "blind_spots": limits_sentence(ds),
         "constants": _constants(ds),
         "fits": (table := results.constants(ds)) and asdict(table),
         "tables": [asdict(table) for table in tables if table],
@@ -45,12 +50,12 @@ def digest(ds: xr.Dataset) -> dict[str, Any]:
             for group in warning_groups(ds)
         ],
         "basis": [
-            *summary.check_counts(ds),
-            *summary.band_sentences(ds),
-            *summary.correction_sentences(ds),
-            *summary.confirmations(ds),
-            *summary.unmade_checks(ds),
-            *summary.uncertainty_sentences(ds),
+            *basis.check_counts(ds),
+            *basis.band_sentences(ds),
+            *basis.correction_sentences(ds),
+            *basis.confirmations(ds),
+            *basis.unmade_checks(ds),
+            *basis.uncertainty_sentences(ds),
         ],
         "plots": result_plots(ds),
     }

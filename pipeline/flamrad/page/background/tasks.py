@@ -108,7 +108,7 @@ def export(tell: Teller, run_file: Path, outputs: Path, form: str, edges: str) -
     import numpy as np
 
     from flamrad.present.export.bands import parse_edges
-    from flamrad.present.export.files import export_files
+    from flamrad.present.export.forms import export_files
 
     job, folder = _job(run_file, outputs), OutputFolder(outputs)
     ds, file = _result(job, folder)[1], folder.file(job.name, ".nc")

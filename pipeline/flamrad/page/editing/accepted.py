@@ -89,7 +89,7 @@ def declaration(spot: Spot) -> tuple[type[Section], str] | None:
 
 def accepted_at(spot: Spot) -> Accepted:
     if isinstance(spot.home, int) and spot.key == table_cells.AMOUNT:
-        return Accepted(kinds=[*table_cells.AMOUNT_KINDS.values()])
+        return Accepted(kinds=[*table_cells.AMOUNT_KINDS])
     return accepted(*found) if (found := declaration(spot)) else Accepted()
 
 

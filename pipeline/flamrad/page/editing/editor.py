@@ -55,12 +55,10 @@ class Editor:
             cell for row in self.log.rows for key, cell in row.cells.items() if key.startswith("calibration")
         )
         named = dict.fromkeys([as_text(self.files.get(CALIBRATION_KEY)), *own])
-        present = (label for label in named if label.lower().endswith(".toml") and label != RUN)
-        return [
-            n
-            for n in present
-            if os.path.isfile(self.files.path(n)) or self.files.path(n) in self.files.changed
-        ]  # noqa: PTH113
+        paths = {
+            name: self.files.path(name) for name in named if name.lower().endswith(".toml") and name != RUN
+        }
+        return [name for name, path in paths.items() if signature(path) or path in self.files.changed]
 
     @property
     def version(self) -> str:

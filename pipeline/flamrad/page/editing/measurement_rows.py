@@ -52,7 +52,7 @@ def _flattened(node: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[st
 
 
 def _block_cells(block: dict[str, Any]) -> dict[str, str]:
-    found = {}
+    found: dict[str, Any] = {}
     for key, value in block.items():
         if key != "scans":
             found |= {".".join(path): leaf for path, leaf in _flattened(value, (key,))}

@@ -23,12 +23,11 @@ _AS_TEXT = "cannot be changed at this key as it is laid out. Use “Edit as text
 def at(node: Any, path: Location) -> Any:
     """None where there is no such key."""
     for step in path:
-        if (isinstance(node, list) and isinstance(step, int) and 0 <= step < len(node)) or (
-            isinstance(node, dict) and step in node
+        if step not in (
+            range(len(node)) if isinstance(node, list) else node if isinstance(node, dict) else ()
         ):
-            node = node[step]
-        else:
             return None
+        node = node[step]
     return node
 
 

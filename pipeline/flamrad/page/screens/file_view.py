@@ -106,8 +106,7 @@ class FileView:
         table, sheet = self.reading.table, self.reading.sheet
         found = [f"{table.lines.size:,} rows."] if table else []
         if table and table.exposure:
-            settings = "".join(f", {name} {value}" for name, value in table.exposure.amplifiers)
-            found.append(f"Its header gives an exposure of {table.exposure}{settings}.")
+            found.append(f"Its header gives an exposure of {table.exposure}.")
         return found + [plain_words(text.partition(": ")[2]) for _, text in (sheet.notes if sheet else ())]
 
     @property

@@ -51,7 +51,9 @@ def compared(own: dict[str, Any], trial: dict[str, Any]) -> list[tuple[str, str,
     rows = []
     for material in own["constants"] | trial["constants"]:
         old, new = (result["constants"].get(material, {}) for result in (own, trial))
-        change = signed_percent(new["value"] / old["value"] - 1) if new and old.get("value") else ""
+        change = (
+            signed_percent(new["value"] / old["value"] - 1) if new.get("value") and old.get("value") else ""
+        )
         rows.append((f"K of {material} (1/m)", old.get("text", "–"), new.get("text", "–"), change))
     if rows:
         return rows

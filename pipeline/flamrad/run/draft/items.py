@@ -22,12 +22,14 @@ from flamrad.formats.tables import (
     read_records,
     read_table,
 )
+from flamrad.formats.tables.remedies import likely_axis
 from flamrad.formats.text import read_bytes
 from flamrad.numerics.arrays import Array
 from flamrad.run.data.traverses import GASES
 from flamrad.run.keys.marks import PLACEHOLDER
 from flamrad.units import kinds
 from flamrad.units.kinds import measures
+from flamrad.units.spectral import spectral_unit
 
 
 class Holds(StrEnum):
@@ -98,15 +100,6 @@ def _table(label: str, kind: Holds, found: Columns) -> Item:
     return Item(label, kind, frozenset(units), _unit_marks(units))
 
 
-def _likely_axis(x: Array) -> str:
-    """A clock starts near zero, and a Fourier transform has even steps up to thousands of cm-1."""
-    steps = np.abs(np.diff(x))
-    even = np.ptp(steps) < 0.005 * steps.mean()
-    if even and x[0] < 2 * steps[0] and x[-1] > x[0]:
-        return "time"
-    return "wavenumber" if even and x.max() > 1500 else "wavelength"
-
-
 def _guessed_columns(scan: Columns) -> tuple[dict[str, Any], dict[str, str | None], Array]:
     """For unknown headers: each role's columns, its unit, and the first signal."""
     table, columns = scan.table, scan.table.columns
@@ -123,7 +116,7 @@ def _guessed_columns(scan: Columns) -> tuple[dict[str, Any], dict[str, str | Non
         if steps.size < 2 or max(np.mean(steps > 0), np.mean(steps < 0)) < 0.9:
             raise InputError(_UNKNOWN)
         by_unit = {"wavelength": kinds.WAVELENGTH, "wavenumber": kinds.WAVENUMBER, "time": kinds.TIME}
-        likely = "wavelength" if table.exposure else _likely_axis(x)
+        likely = "wavelength" if table.exposure else likely_axis(x)
         axis = next((role for role in by_unit if measures(unit or "", by_unit[role])), likely)
     rest = {number: column for number, column in enumerate(columns, 1) if number != at + 1}
     first = next(iter(rest.values()))
@@ -172,8 +165,7 @@ def _kind_by_name(label: str) -> Holds:
 def _spectral_table(path: Path, label: str, kind: Holds, layout: Layout) -> Item | None:
     spectrum = read_columns(path, SPECTRUM_ROLES, layout=layout)
     if intensity := spectrum.series.get("intensity"):
-        forms = (kinds.INTENSITY_PER_WAVELENGTH, kinds.INTENSITY_PER_WAVENUMBER)
-        if any(measures(intensity.unit or "", form) for form in forms) or (
+        if spectral_unit(intensity.unit or "") or (
             intensity.unit is None and "radiance" in intensity.header.casefold()
         ):
             if re.search(_CERTIFICATE, label.casefold()):

@@ -47,6 +47,7 @@ EXAMPLES: dict[str, Any] = {
     "gas_flow_pressure": "1 atm",
     "gas_flow_temperature": "0 degC",
     "grating": "150 / mm",
+    "harmless_settings": ["Fan speed"],
     "loading": "3.4 g/m^3",
     "material": "coal",
     "missing": [-999],

@@ -16,7 +16,15 @@ from flamrad.run.keys.fields import output_name
 from flamrad.run.keys.marks import PLACEHOLDER
 from flamrad.run.keys.measurement_table import PLACES, SCAN_COLUMNS
 from flamrad.run.keys.pyrometer import PyrometerSetup
-from flamrad.run.keys.run_file import Material, Measurement, Particles, RunFile, Setup, Thermocouple
+from flamrad.run.keys.run_file import (
+    Composition,
+    Material,
+    Measurement,
+    Particles,
+    RunFile,
+    Setup,
+    Thermocouple,
+)
 from flamrad.run.keys.validation import walk
 
 _OF_SPECTRA = {"band", "slit", "retrieve"}
@@ -193,6 +201,7 @@ def _particles(run: _Run) -> Iterator[str]:
 
 def _guide(run: _Run) -> Iterator[str]:
     own = [key for key in Measurement.model_fields if key not in (*_TABLES, "scans", "description")]
+    own = [*(key for key in own if key != "composition"), *Composition.model_fields]
     of_files = [
         ".".join(place)
         for place in PLACES.values()

@@ -10,6 +10,7 @@ from typing import Any
 
 from flamrad.errors import InputError, Problems, suggest
 from flamrad.formats.identity import relative_path
+from flamrad.formats.named_files import named_file
 from flamrad.formats.tables import Layout, Record, read_records, split_header
 from flamrad.formats.tables.column_names import is_unit, same_unit
 from flamrad.formats.tables.table import listed
@@ -128,7 +129,7 @@ class _Row:
 
     def _path(self, name: str, home: Path) -> str:
         """A logbook of many days lies above their folders, and names each day's files as they are there."""
-        paths = [start / name.replace("\\", "/") for start in (home, self.folder)]
+        paths = [named_file(start, name) for start in (home, self.folder)]
         return relative_path(next(filter(os.path.isfile, paths), paths[0]), self.folder)
 
     def _set(self, place: Place, value: Any, header: str) -> None:

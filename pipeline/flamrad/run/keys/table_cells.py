@@ -9,7 +9,12 @@ from flamrad.units.kinds import measures
 from flamrad.units.values import split_value
 
 AMOUNT = "amount"  # a column whose unit tells which of these keys it gives
-AMOUNT_KINDS = {"loading": kinds.DENSITY, "feed_rate": kinds.MASS_FLOW, "volume_fraction": kinds.NUMBER}
+AMOUNT_KINDS = {
+    kinds.DENSITY: "loading",
+    kinds.NORMAL_LOADING: "loading",
+    kinds.MASS_FLOW: "feed_rate",
+    kinds.NUMBER: "volume_fraction",
+}
 
 _NUMBER = r"[-+−–]?\s*(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+−–]?\d+)?"
 _VALUE = re.compile(rf"({_NUMBER})\s*(.*?)(?:(?:±|\+/[-−–]|\+[-−–])\s*({_NUMBER})\s*(.*))?")
@@ -85,7 +90,7 @@ def column_choice(cell: str) -> str | int | list[int]:
 
 def amount_key(value: str) -> str:
     unit = split_value(value).unit
-    for key, kind in AMOUNT_KINDS.items():
+    for kind, key in AMOUNT_KINDS.items():
         if unit and measures(unit, kind):
             return key
     raise InputError(
