@@ -22,10 +22,11 @@ from flamrad.page.editing.file_layout import (
 )
 from flamrad.page.editing.spots import Spot, plain_key
 from flamrad.page.plot_data import curve, plot
-from flamrad.page.screens.form_fields import FormField, form_field
+from flamrad.page.screens.form_fields import FormField, form_field, inherited
 from flamrad.page.screens.leads import Lead
 from flamrad.page.screens.phrases import key_title, plain_words, unit_text, units_of
 from flamrad.run.keys.data_files import TableFormat
+from flamrad.run.keys.measurement_table import SCAN_COLUMNS
 from flamrad.units import kinds
 
 _AXES = ("wavelength", "wavenumber", "drum", "distance", "time", "position")
@@ -85,7 +86,7 @@ class FileView:
         every = format_spots(editor, spot, purpose) if spot else []
         self._keys = layout_keys(editor, every)
         self.reading: FileReading = read_file(path, purpose, self._keys)
-        self.can_share = len(every) > 1
+        self.can_share, self._shared = len(every) > 1, every[:-1]
         # A dark that a logbook names has no keys of its own, and is laid out like its scan.
         self._has_keys = bool(
             spot
@@ -143,6 +144,13 @@ class FileView:
         ]
         every = [form_field(self._editor, spot, leads, files) for spot in spots]
         for own in every:
+            key = own.spot.key.rpartition(".")[2].rstrip("0123456789")
+            shared = isinstance(own.spot.home, int) and self._editor.text(Spot(own.spot.home, (key,)))
+            own.inherited = (
+                f"{shared}, as in its row"
+                if shared and key != own.spot.key and key in SCAN_COLUMNS
+                else inherited(self._editor, key, self._shared)
+            )
             if own.spot.key.endswith("sheet") and (names := sheet_names(lambda: read_table(self.path))):
                 own.widget, own.options = "choice", list(dict.fromkeys(filter(None, [*names, own.value])))
         leading = [

@@ -35,6 +35,7 @@ class FormField:
     options: list[str] = field(default_factory=list)
     help: str = ""
     default: str = ""
+    inherited: str = ""  # what a more general table gives it, which goes before the default
     example: str = ""
     typical: str = ""  # the ± that is taken if none is given
     stated: bool = False
@@ -78,6 +79,14 @@ def _hint(value: object, takes: Accepted) -> str:
     return unit_text(" to ".join(map(str, value)) if is_pair and isinstance(value, list) else as_text(value))
 
 
+def inherited(editor: Editor, key: str, tables: list[Spot]) -> str:
+    """What the last of these tables to state the key gives it, in words."""
+    for table in reversed(tables):
+        if (text := editor.text(table.below(key))) and not is_mark(text):
+            return f"{unit_text(text)}, as under {'Rig' if table.home == RUN else 'Calibration'}"
+    return ""
+
+
 def form_field(editor: Editor, spot: Spot, leads: list[Lead], files: list[Path]) -> FormField:
     """`files` are those to choose from."""
     takes, text, declared = accepted_at(spot), editor.text(spot), declaration(spot)
@@ -104,6 +113,10 @@ def form_field(editor: Editor, spot: Spot, leads: list[Lead], files: list[Path])
     own.options = list(dict.fromkeys([*takes.choices, *(relative_path(file, home) for file in wanted)]))
     own.options += [own.value] * bool(own.widget == "choice" and own.value and own.value not in own.options)
     example = None
+    if spot.home == RUN and names[0] == "scan_format":
+        own.inherited = inherited(
+            editor, key, [Spot(home, ("scan_format",)) for home in editor.calibrations[:1]]
+        )
     if declared:
         own.help = re.sub(
             r"(?<=[a-z])_(?=[a-z])", " ", " ".join(_descriptions(declared[0]).get(key, "").split())
@@ -126,7 +139,9 @@ def form_field(editor: Editor, spot: Spot, leads: list[Lead], files: list[Path])
             and table_cells.parts_of(f"{own.value} m")[2] == "m"
         ):
             own.units, own.unit = ["", *own.units], ""  # no unit is stated, and none is made up
-        typical = typical_of(".".join(["calibration"] * (spot.home != RUN) + names))
+        typical = (
+            None if names[0] == "drum" else typical_of(".".join(["calibration"] * (spot.home != RUN) + names))
+        )
         own.typical = typical.words if typical and len(typical.words) <= _SHORT else ""
     return own
 

@@ -92,13 +92,14 @@ def calibrations_in_use(folder: OpenFolder) -> list[Path]:
 
 def bare_folders(folder: OpenFolder) -> dict[str, int]:
     """The number of data files in each folder that holds no run or calibration, and lies in none."""
-    counts, runs = dict[Path, int](), set[Path]()
+    counts, runs, filled = dict[Path, int](), set[Path](), set[Path]()
     for top, names in folder.walk():
         lower = [name.casefold() for name in names if not name.startswith((".", "~$"))]
         if "run.toml" in lower:
             runs.add(top)
         elif runs.isdisjoint(set(top.parents) - {folder.root}) and top.parent.name != "calibrations":
             count = sum(Path(name).suffix not in NOT_DATA and "." in name for name in lower)
+            filled |= {top} if count else set()
             # A day's files may be sorted into folders, such as scans/ and traverses/.
             for own in (top, *top.parents) if count else ():
                 counts[own] = counts.get(own, 0) + count
@@ -106,5 +107,5 @@ def bare_folders(folder: OpenFolder) -> dict[str, int]:
     kept = (top for top in counts if top.is_relative_to(folder.root) and top not in taken)
     return {
         top.relative_to(folder.root).as_posix(): counts[top]
-        for top in sorted(kept, key=lambda top: natural_order(str(top)))
+        for top in sorted(kept, key=lambda top: (top not in filled, natural_order(str(top))))
     }
