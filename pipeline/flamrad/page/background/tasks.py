@@ -118,10 +118,10 @@ def export(tell: Teller, run_file: Path, outputs: Path, form: str, edges: str) -
     if form == "deposit":
         from flamrad.archive.deposit import deposit_bytes
 
-        tell.result((f"{job.name}.zip", *deposit_bytes(file)))
+        tell.result((f"{job.name}.zip", *deposit_bytes(ds, file)))
         return
     # The folder exists, so each file is given its usual name in it.
-    files, notes = export_files(ds, form, outputs, parse_edges(edges) if edges else np.zeros(0))
+    files, notes = export_files(ds, form, outputs, parse_edges(edges) if edges else np.zeros(0), file.name)
     if len(files) == 1:
         [(path, content)] = files.items()
         tell.result((path.name, content, notes))

@@ -11,7 +11,7 @@ from flamrad.errors import InputError
 from flamrad.formats.identity import file_digest
 from flamrad.page.editing.editor import signature, tidy
 from flamrad.page.open_folder import OpenFolder
-from flamrad.present.report.wording import scientific, standing
+from flamrad.present.report.entry_text import constant_text, standing_of
 from flamrad.run.draft.survey import CALIBRATION, NOT_DATA, natural_order
 from flamrad.run.keys.toml_text import read_toml
 
@@ -65,12 +65,10 @@ def listed_runs(folder: OpenFolder) -> list[ListedRun]:
         state, constants, warnings = "changed" if records else "new", [], []
         if current:
             name, entry = current[0].name, current[0].entry
-            state, warnings = standing(entry["verdict"], entry["checks"]), entry["warnings"]
-            for fit in entry["constants"]:
-                value, u = (
-                    (fit["path_K"], fit["path_u"]) if fit.get("path_K") is not None else (fit["K"], fit["u"])
-                )
-                constants.append((fit["material"], scientific(value, float("nan") if u is None else u)))
+            state, warnings = standing_of(entry), entry["warnings"]
+            constants = [
+                (f["material"], constant_text(f, "path_") or constant_text(f, "")) for f in entry["constants"]
+            ]
         else:
             name = _top_keys(file, signature(file)).get("name") or file.parent.name
         found.append(ListedRun(label.as_posix(), label.parent.as_posix(), name, state, constants, warnings))
