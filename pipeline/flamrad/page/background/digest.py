@@ -11,9 +11,10 @@ from flamrad.page.background.result_plots import result_plots
 from flamrad.page.plot_data import listed_numbers
 from flamrad.present import basis
 from flamrad.present.constants import constant_cells
+from flamrad.present.report.check_tally import tally
 from flamrad.present.report.contents import numbers, words
 from flamrad.present.report.tables import optical, results
-from flamrad.present.report.wording import typeset
+from flamrad.present.report.wording import check_counts, typeset
 from flamrad.present.verdict_text import limits_sentence, standing
 
 _CONSTANTS = ("path_absorption_constant", "absorption_constant")
@@ -50,12 +51,11 @@ def digest(ds: xr.Dataset) -> dict[str, Any]:
             for group in warning_groups(ds)
         ],
         "basis": [
-            *basis.check_counts(ds),
+            *([f"{check_counts(counts)}."] if (counts := tally(ds)) else []),
             *basis.band_sentences(ds),
             *basis.correction_sentences(ds),
-            *basis.confirmations(ds),
-            *basis.unmade_checks(ds),
-            *basis.uncertainty_sentences(ds),
+            *basis.line_of_sight_sentences(ds),
+            basis.uncertainty_sentence(ds),
         ],
         "plots": result_plots(ds),
     }

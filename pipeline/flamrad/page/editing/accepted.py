@@ -27,6 +27,7 @@ class Accepted:
     choices: list[str] = field(default_factory=list)
     types: set[Any] = field(default_factory=set)  # such as Path, bool, list and tuple
     table: type[Section] | None = None  # its own keys, as a data file's entry or a coating has
+    by_name: bool = False
 
     def learn(self, annotation: Any) -> None:
         origin, parts = get_origin(annotation), get_args(annotation)
@@ -34,6 +35,8 @@ class Accepted:
             self.kinds += annotation.allowed
         elif get_origin(offered := getattr(annotation, "json_schema_input_type", None)) is Literal:
             self.choices += map(str, get_args(offered))
+        elif str in get_args(offered):  # a text that stands for a table, such as an author's name
+            self.by_name = True
         elif isinstance(annotation, type) and issubclass(annotation, Section):
             self.table = annotation
             self.types |= {Path} if "file" in annotation.model_fields else set()
@@ -50,7 +53,7 @@ class Accepted:
     @property
     def is_plain(self) -> bool:
         """Whether it can be typed in one field, and is not only a table of keys."""
-        return self.table is None or self.is_file or bool(self.kinds or self.choices)
+        return self.table is None or self.is_file or self.by_name or bool(self.kinds or self.choices)
 
 
 @cache

@@ -49,7 +49,8 @@ class KeyForm:
             is_layout = issubclass(model, TableFormat) and key in TableFormat.model_fields
             if is_layout or (not table.path and (key in _ELSEWHERE or not takes.is_plain)):
                 continue
-            nested = takes.table if takes.table and "file" not in takes.table.model_fields else None
+            is_entry = takes.table and "file" in takes.table.model_fields  # its keys are under Files
+            nested = None if is_entry or list in takes.types else takes.table
             if takes.is_plain and not (nested and isinstance(stated.get(key), dict)):
                 yield from [own] * bool(key not in without or own.stated or own.leads)
             for part in self._fields(spot, nested, ()) if nested and key not in without else ():

@@ -8,6 +8,7 @@ from flamrad.units.kinds import Kind
 _TITLES = {
     "setup": "Line of sight",
     "scan_format": "Scans",
+    "deposit": "For a deposit in an archive",
     "drum": "Monochromator",
     "wavelength": "Wavelength scale",
     "mean": "Averaging of a traverse",
