@@ -122,7 +122,7 @@ class Tab:
             """(cell, text) => {
                 const clipboardData = new DataTransfer();
                 clipboardData.setData("text/plain", text);
-                cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true, cancelable: true }));
+                cell.dispatchEvent(new ClipboardEvent("paste", { clipboardData, bubbles: true }));
             }""",
             text,
         )

@@ -11,7 +11,13 @@ import pytest
 from flamrad.page.admission import Admission
 
 RUN = "day/run.toml"
-TYPED = 'format = 1\nname = "day"\n\n[[measurement]]\nname = "flame"\npyrometer = "990 K"\ntemperature = "1560 K"\n'
+TYPED = """format = 1
+name = "day"
+[[measurement]]
+name = "flame"
+pyrometer = "990 K"
+temperature = "1560 K"
+"""
 
 
 @pytest.fixture

@@ -33,12 +33,9 @@ def reading(loading):
 
 
 def block(name, loading):
-    text = f'\n[[measurement]]\nname = "{name}"\npyrometer = "{reading(loading):.2f} K"\ntemperature = "{KELVIN} K"\n'
-    return (
-        text
-        + f'gas_only = "gas"\nparticles = {{ material = "coal", loading = "{loading} g/m^3" }}\n'
-        * bool(loading)
-    )
+    keys = f'name = "{name}"\npyrometer = "{reading(loading):.2f} K"\ntemperature = "{KELVIN} K"\n'
+    laden = f'gas_only = "gas"\nparticles = {{ material = "coal", loading = "{loading} g/m^3" }}\n'
+    return f"\n[[measurement]]\n{keys}{laden if loading else ''}"
 
 
 @pytest.fixture

@@ -234,7 +234,10 @@ def new_run(asked: Asked) -> Answer:
     drafted = draft(home, like, list_separator(), folder.admits)
     write_new(drafted.files)
     return {
-        "go": url_for("routes.files" if drafted.found else "routes.rig", run=folder.label(home / RUN_FILE))
+        "go": url_for(
+            "routes.files" if drafted.found or drafted.unused else "routes.rig",
+            run=folder.label(home / RUN_FILE),
+        )
     }
 
 

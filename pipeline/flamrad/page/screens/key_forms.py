@@ -10,7 +10,7 @@ from flamrad.page.editing.questions import is_fed, materials_of
 from flamrad.page.editing.spots import RUN, Spot
 from flamrad.page.screens.form_fields import FormField, form_field
 from flamrad.page.screens.leads import Lead
-from flamrad.page.screens.phrases import key_title
+from flamrad.page.screens.phrases import table_title
 from flamrad.run.data.pyrometer import READINGS
 from flamrad.run.draft.run_text import idle_setup_keys
 from flamrad.run.keys.calibration import Calibration
@@ -91,7 +91,7 @@ class KeyForm:
                 blocks = self._editor.files.get(spot)
                 for number in range(len(blocks) if isinstance(blocks, list) else 0):
                     yield (
-                        f"{key_title(key)} {number + 1}".removesuffix(" 1" * (len(blocks) == 1)),
+                        f"{table_title(key)} {number + 1}".removesuffix(" 1" * (len(blocks) == 1)),
                         spot.below(number),
                         takes.table,
                     )
@@ -99,7 +99,7 @@ class KeyForm:
                 for name in dict.fromkeys([*self._editor.files.table(spot), *materials_of(self._editor)]):
                     yield f"Material: {name}", spot.below(name), takes.table
             else:
-                yield key_title(key), spot, takes.table
+                yield table_title(key), spot, takes.table
 
     def rig(self) -> list[FormSection]:
         editor, log = self._editor, self._editor.log

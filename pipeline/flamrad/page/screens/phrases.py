@@ -5,12 +5,14 @@ import re
 from flamrad.page.editing.spots import Spot
 from flamrad.units.kinds import Kind
 
-_TITLES = {
+_TABLE_TITLES = {
     "setup": "Line of sight",
     "scan_format": "Scans",
     "deposit": "For a deposit in an archive",
     "drum": "Monochromator",
     "wavelength": "Wavelength scale",
+}
+_TITLES = {
     "mean": "Averaging of a traverse",
     "band": "Band of the results",
     "symmetric": "The traverse is half of a symmetric flame",
@@ -66,16 +68,20 @@ def key_title(key: str, table: str = "") -> str:
     return f"{words[:1].upper()}{words[1:]} {number}".strip()
 
 
+def table_title(key: str) -> str:
+    return _TABLE_TITLES.get(key) or key_title(key)
+
+
 def spot_title(spot: Spot) -> str:
     names = [step for step in spot.path if isinstance(step, str)]
     if names[:1] == ["materials"] and names[1:]:
         return f"{names[1]}: {key_title(names[-1]).lower()}" if names[2:] else names[1]
     if len(names) < 2:
-        return key_title(spot.key)
+        return table_title(spot.key)
     own = key_title(names[-1], names[-2])
     if names[-2] in ("units", "columns"):
         return f"{names[-2].capitalize()[:-1]} of the {names[-1]}"
-    return own if names[0] == "setup" else f"{key_title(names[0])}: {own[:1].lower()}{own[1:]}"
+    return own if names[0] == "setup" else f"{table_title(names[0])}: {own[:1].lower()}{own[1:]}"
 
 
 def units_of(kinds: list[Kind], *present: str) -> list[str]:

@@ -45,7 +45,7 @@ export async function refresh() {
     morph(app, page.getElementById("app"));
     document.dispatchEvent(new Event("shown"));
   }
-  const wait = app.querySelector("[data-busy]") ? BUSY : Math.max(IDLE, 8 * (performance.now() - start));
+  const wait = app.querySelector("[data-busy]") ? BUSY : IDLE + Math.min(4 * (performance.now() - start), 3 * IDLE);
   timer = setTimeout(() => document.hidden || refresh(), wait);
 }
 

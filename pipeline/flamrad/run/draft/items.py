@@ -164,13 +164,13 @@ def _kind_by_name(label: str) -> Holds:
 
 def _spectral_table(path: Path, label: str, kind: Holds, layout: Layout) -> Item | None:
     spectrum = read_columns(path, SPECTRUM_ROLES, layout=layout)
-    if intensity := spectrum.series.get("intensity"):
-        if spectral_unit(intensity.unit or "") or (
-            intensity.unit is None and "radiance" in intensity.header.casefold()
-        ):
-            if re.search(_CERTIFICATE, label.casefold()):
-                return Item(label, Holds.RADIANCE)
-            return _table(label, Holds.SPECTRUM, spectrum)
+    if (intensity := spectrum.series.get("intensity")) and (
+        spectral_unit(intensity.unit or "")
+        or (intensity.unit is None and "radiance" in intensity.header.casefold())
+    ):
+        if re.search(_CERTIFICATE, label.casefold()):
+            return Item(label, Holds.RADIANCE)
+        return _table(label, Holds.SPECTRUM, spectrum)
     air = read_columns(path, TRANSMITTANCE_ROLES, layout=layout)
     return (
         _table(label, Holds.AIR, air)
