@@ -136,7 +136,8 @@ class RandomRun:
         if instrument == "spectrum":
             microns = GRIDS[self.pick(list(GRIDS)) if self.mixed else self.grid]
             noisy = spectrum(microns) * self.rng.normal(1, self.pick((0, 0.01)), microns.size)
-            columns = {"wavelength (um)": microns, "intensity (W/m2/sr/um)": noisy}
+            unit = self.usually("W/m2/sr/um", ("W/m2/sr/um", "W/m2/sr/um", "W/m2/um", "a.u."))
+            columns = {"wavelength (um)": microns, f"intensity ({unit})": noisy}
             return {"spectrum": self.table(f"{name}.csv", columns)}
         if instrument == "scans":
             timed = self.chance(0.3)
@@ -178,7 +179,7 @@ class RandomRun:
         }
         columns |= {header: column for header, column in optional.items() if self.chance(self.unruly / 2)}
         gases = {"co2": 0.05 + 0.04 * shape, "h2o": 0.15} if self.usually(self.analysed, (0, 1)) else {}
-        others = {"co": 0.01, "o2": 0.03, "ch4": 0.005, "ch3oh": 0.002}
+        others = {"co": 0.01, "o2": 0.03, "ch4": 0.005, "ch3oh": 0.002, "NH3": 0.01}
         gases |= {gas: fraction for gas, fraction in others.items() if self.chance(self.unruly / 3)}
         if gases and self.chance(0.2):
             keys["species"] = self.table(f"{name}-gas.csv", position | gases)
@@ -199,7 +200,8 @@ class RandomRun:
         )
         amount = {} if material == "soot" and self.chance(0.7) else self.usually(amounts[1], amounts)
         breadth = {"breadth": f"{self.length / 2} m"} if self.chance(self.unruly / 3) else {}
-        return {"material": material} | amount | breadth
+        own = {"temperature": self.pick(("colour", "2100 ± 50 K"))} if self.chance(0.1) else {}
+        return {"material": material} | amount | breadth | own
 
     def flame(self, name, depth=0.0, **keys):
         kelvin = self.rng.uniform(1450, 1550)
@@ -208,6 +210,8 @@ class RandomRun:
             keys |= self.traverse(name, kelvin, depth > 0)
         elif thermometer == "typed" and not self.optical:
             keys["temperature"] = f"{kelvin:.0f} ± 10 K"
+            if self.usually(self.analysed, (0, 1)):
+                keys["composition"] = {"co2": 0.09, "h2o": 0.15}
         if self.chance(self.unruly / 2):
             keys["setup"] = self.options(0.1)
         if self.chance(self.unruly / 5):
@@ -225,7 +229,7 @@ class RandomRun:
     def write(self):
         self.folder.mkdir(parents=True, exist_ok=True)
         self.traversed, self.optical = self.chance(0.75), self.chance(0.4)
-        partners = ["gas", None, *["model"] * (self.analysed and self.traversed)]
+        partners = ["gas", None, *["model"] * self.analysed]
         partner, material = self.pick(["gas", *partners]), self.pick(["coal", *MATERIALS])
         self.flame("gas")
         for index in range(self.pick((0, 1, 2, 3))):

@@ -9,7 +9,7 @@ from flamrad.checks.outcomes import Outcomes, check, passed, remark, weighed
 from flamrad.checks.temperature_errors import about, emission_uncertainty
 from flamrad.dataset.access import number
 from flamrad.dataset.flags import Flag
-from flamrad.formats.tables.model import listed
+from flamrad.formats.tables.table import listed
 from flamrad.physics.thermocouples.unsampled import ceiling_error
 from flamrad.run.data.model import Run, Sight
 from flamrad.run.keys.fields import Value

@@ -123,10 +123,15 @@ def ceiling_error(profile: Profile, held: Array) -> float:
     x, temperature = profile.position, profile.temperature
     first, last = np.flatnonzero(held)[[0, -1]]
     tangents = []
-    for flank in (np.arange(first)[-3:], np.arange(last + 1, x.size)[:3][::-1]):
+    for flank in (np.arange(first)[::-1], np.arange(last + 1, x.size)):
         if flank.size > 1:
-            slope = np.gradient(temperature[flank], x[flank], edge_order=2 if flank.size > 2 else 1)[-1]
-            tangents.append(temperature[flank[-1]] + slope * (x - x[flank[-1]]))
+            # The wider the ceiling, the more points the slope rests on, so that noise is not magnified.
+            offset = x - x[flank[0]]
+            near = flank[: max(np.sum(np.abs(offset[flank]) <= (x[last] - x[first]) / 2), 3)]
+            level, slope, *_ = np.polynomial.polynomial.polyfit(
+                offset[near], temperature[near], min(near.size - 1, 2)
+            )
+            tangents.append(level + slope * offset)
     if not tangents:
         return np.nan
     highest = np.where(held, np.maximum(np.min(tangents, 0), temperature), temperature)

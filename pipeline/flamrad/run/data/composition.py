@@ -7,7 +7,7 @@ import numpy as np
 
 from flamrad.errors import InputError
 from flamrad.formats.tables import column_numbers
-from flamrad.formats.tables.headers import key
+from flamrad.formats.tables.column_names import key
 from flamrad.numerics.arrays import Array
 from flamrad.run.data.columns import Sheet
 from flamrad.run.keys.data_files import ProfileFile
