@@ -1,5 +1,7 @@
 """From a thermocouple's readings to gas temperatures, and their mean along the line of sight."""
 
+import hashlib
+
 import numpy as np
 
 from flamrad.chain.steps import Stage, Work, step
@@ -45,7 +47,9 @@ def _junction_temperature(work: Work, sight: Sight, traverse: Traverse) -> Array
         reference = reference_emf(traverse.curve, draws.value(sight.probe.reference_junction))
         reading = traverse.curve.temperature(traverse.profiles["emf"] + reference[:, None])
     if scatter := traverse.scatter:
-        source = Source(f"{work.run.name}/{sight.name}/repeats", "scatter of a traverse's repeats", False)
+        # Known by the readings, so that neither a name nor the order of the measurements can move K.
+        digest = hashlib.sha256(traverse.profiles[traverse.reading].astype("f4").tobytes()).hexdigest()
+        source = Source(f"repeats of {digest}", "scatter of a traverse's repeats", False)
         reading = reading + scatter.errors(draws.noise(source, (scatter.error.size + 1,)))[:, traverse.place]
     return np.asarray(reading + _offset(sight, traverse, draws))
 
