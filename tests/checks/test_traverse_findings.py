@@ -98,6 +98,14 @@ def test_readings_held_at_a_loggers_ceiling_are_named(rig, cm, setup, lines):
     assert f"stays at 1372 degC on {lines}," in warnings_of(ds)
 
 
+def test_a_ceiling_is_found_in_a_fine_traverse_whose_scatter_hides_the_slope_between_neighbours(rig):
+    cm, rng = np.linspace(0, 20, 201), np.random.default_rng(0)
+    for _ in range(8):
+        kelvin = np.minimum(rng.normal(flame(cm, 900, 1850), 10), 1645).round(1)
+        ds = reduce_traverse(rig, PATH, keys=PYROMETER, draws=20, position__cm=cm, temperature__K=kelvin)
+        assert "clipped" in flags_of(ds, "a")
+
+
 def test_a_ceiling_that_only_shaves_the_peak_is_noted(rig):
     assert flags_of(logged(rig, 1555, np.linspace(0, 20, 41)), "a") == {"within_uncertainty"}
 

@@ -7,6 +7,7 @@ uncertainty and a warning, and corrects nothing.
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.polynomial.polynomial import polyfit
 
 from flamrad.numerics.arrays import Array, trapezoid_weights
 
@@ -115,6 +116,13 @@ def end_errors(profile: Profile, length: float, wall: float) -> tuple[EndError, 
     return EndError(*of_mean), EndError(*of_path)
 
 
+def _tangent(profile: Profile, points: Array) -> Array:
+    """At every position, the line that touches a parabola through these points at the first of them."""
+    offset = profile.position - profile.position[points[0]]
+    level, slope, *_ = polyfit(offset[points], profile.temperature[points], min(points.size - 1, 2))
+    return np.asarray(level + slope * offset)
+
+
 def ceiling_error(profile: Profile, held: Array) -> float:
     """The most that emission may rise if these points were held at a ceiling; NaN if no flank tells.
 
@@ -125,13 +133,9 @@ def ceiling_error(profile: Profile, held: Array) -> float:
     tangents = []
     for flank in (np.arange(first)[::-1], np.arange(last + 1, x.size)):
         if flank.size > 1:
-            # The wider the ceiling, the more points the slope rests on, so that noise is not magnified.
-            offset = x - x[flank[0]]
-            near = flank[: max(np.sum(np.abs(offset[flank]) <= (x[last] - x[first]) / 2), 3)]
-            level, slope, *_ = np.polynomial.polynomial.polyfit(
-                offset[near], temperature[near], min(near.size - 1, 2)
-            )
-            tangents.append(level + slope * offset)
+            # Noise can level a slope that rests on few points, and a sharp bend one that rests on many.
+            many = max(np.sum(np.abs(x[flank] - x[flank[0]]) <= (x[last] - x[first]) / 2), 3)
+            tangents.append(np.maximum(_tangent(profile, flank[:3]), _tangent(profile, flank[:many])))
     if not tangents:
         return np.nan
     highest = np.where(held, np.maximum(np.min(tangents, 0), temperature), temperature)
