@@ -30,6 +30,7 @@ MOST_UNCOVERED = 0.01  # of the band's wavelengths
 HEAVY = 0.25  # fouling correction
 UNSTEADY = 0.03  # disagreement left between the scans, as a share of the signal
 SIGNIFICANT = 3.0  # times what noise gives, or what the run's other flames show
+BEST_REPEATABILITY = 0.01  # of a scan's level; a few pairs that agree better do so by chance
 WORST_REPEATABILITY = 0.06  # no flame's scans differ by more than this share for no cause
 NARROWED = 1.0011  # a band's limit may differ by this ratio from the one asked for, by rounding
 WORST_STEP = 0.03  # between two ranges, where they overlap
@@ -148,8 +149,8 @@ def _falls_beyond_chance(ds: xr.Dataset, run: Run, index: int) -> bool:
     """Whether the flames of this material fall together by more than repeatability and flicker give."""
     kin = np.array([sight.keys.material == run.sights[index].keys.material for sight in run.sights])
     falls = values(ds, "scan_fall", kin)
-    errors = (number(ds, name, index) for name in ("scan_repeatability", "flicker_error"))
-    of_one_fall = np.sqrt(2 * np.nansum(np.square(list(errors))))
+    repeatability = np.fmax(number(ds, "scan_repeatability", index), BEST_REPEATABILITY)
+    of_one_fall = np.sqrt(2) * np.hypot(repeatability, np.nan_to_num(number(ds, "flicker_error", index)))
     return bool(np.nanmean(falls) > SIGNIFICANT * of_one_fall / np.sqrt(np.isfinite(falls).sum()))
 
 

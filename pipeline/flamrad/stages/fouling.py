@@ -11,6 +11,7 @@ from flamrad.dataset.access import rows, values
 from flamrad.dataset.variables.scans import on_scale
 from flamrad.numerics.arrays import Array, trapezoid_weights
 from flamrad.physics.spectrometer import window_fouling
+from flamrad.run.data.model import Sight
 from flamrad.run.keys.fields import Source
 from flamrad.scanning.joining import Correction, Piece, join_parts
 from flamrad.scanning.parts import Part
@@ -105,6 +106,15 @@ def _source(work: Work, part: Part, group: str) -> Source:
     return Source(f"{work.run.name}/{part.sight.name}/{part.number}/{group}", group, False)
 
 
+def _white_deviates(work: Work, sights: Sequence[Sight]) -> list[Array]:
+    """(draw, wavelength) for each. They go by the readings, so that no name or order can move K."""
+    marks = [[trace.fingerprint for trace in filter(None, (own.spectrum, *own.scans))] for own in sights]
+    order = sorted(range(len(marks)), key=lambda at: sorted(marks[at]))
+    source = Source(f"noise of {sorted(map(sorted, marks))}", "scan noise", False)
+    deviates = work.draws.noise(source, (len(sights), work.sizes["wavelength"]))
+    return [deviates[:, rank] for rank in np.argsort(order)]
+
+
 def _fouling_error(work: Work, part: Part) -> Array:
     """Relative, (draw, 1). Whether the window fouls at all is one question for all flames of a kind."""
     error, ruling = np.zeros(1), part.ruling
@@ -127,7 +137,8 @@ def _level_error(work: Work, piece: Piece) -> Array:
         if size > 0:
             error = error + size * draws.normal(_source(work, part, group))[:, None]
     if part.flicker and part.flicker.rms:
-        white = draws.noise(_source(work, part, "flicker"), part.grid.shape)
+        readings = sorted(scan.fingerprint for scan in part.scans)
+        white = draws.noise(Source(f"flicker of {readings}", "flicker", False), part.grid.shape)
         error = error + part.flicker.colour(white) / np.sqrt(count)
     return error
 
@@ -215,11 +226,11 @@ def join_scans(work: Work, plans: dict[int, list[Piece]]) -> None:
     work.record("spectrum", spectral, did, "no scans or spectra")
     if not spectral:
         return
-    deviates = draws.noise(Source(f"{run.name}/noise", "scan noise", False), (len(spectral), size))
     choppers = {
         own.path: background(work, own, draws) for own in run.instruments if own.keys.reference_temperature
     }
-    for number, (index, sight) in enumerate(spectral):
+    white = _white_deviates(work, [sight for _, sight in spectral])
+    for (index, sight), deviates in zip(spectral, white, strict=True):
         nodes, relative = band_nodes(work, index), run.is_relative(sight)
         if sight.keys.spectrum:
             gain = sight.keys.spectrum.gain
@@ -230,7 +241,7 @@ def join_scans(work: Work, plans: dict[int, list[Piece]]) -> None:
             net = net * (gain.value / draws.value(gain))[:, None]
         else:
             net, noise = _joined(work, index, plans[index])
-        intensity = net + noise * deviates[:, number, nodes]
+        intensity = net + noise * deviates[:, nodes]
         if sight.air:
             intensity = intensity / air_transmittance(work, sight.air, slit_of(work, sight.setup))[nodes]
         for piece in plans.get(index, ()):
