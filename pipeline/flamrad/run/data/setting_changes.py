@@ -33,59 +33,19 @@ _FRAMES = (
 )
 _SUBJECTS = frozenset(f"{_WHEN} {_FILE} {_SOURCE} {_FRAMES}".split())
 # These say nothing by themselves: "Mode" may be a gain's, where "Trigger mode" is harmless.
-_FILLERS = frozenset(
-    [
-        "a",
-        "of",
-        "in",
-        "to",
-        "and",
-        "the",
-        "at",
-        "from",
-        "by",
-        "with",
-        "for",
-        "above",
-        "no",
-        "nr",
-        "num",
-        "number",
-        "count",
-        "total",
-        "first",
-        "last",
-        "data",
-        "value",
-        "type",
-        "mode",
-        "time",
-        "stamp",
-        "software",
-        "sif",
-        "accumulate",
-        "temperature",
-        "temp",
-        "pressure",
-        "height",
-        "ratio",
-        "air",
-        "gas",
-        "x",
-        "y",
-        "z",
-        "wavelength",
-        "processed",
-        "relative",
-    ]
+_FILLERS = (
+    "a of in to and the at from by with for above no nr num number count total first last data value type "
+    "mode time stamp software sif accumulate temperature temp pressure height ratio air gas x y z wavelength "
+    "processed relative"
 )
+_KNOWN = _SUBJECTS | frozenset(_FILLERS.split())
 _READINGS = frozenset(("dark", "reference", "d", "r", "row"))  # columns that are constant when not in use
-_STANDARDS = frozenset(("blackbody", "lamp"))  # a value with such a word says what was scanned
+_STANDARDS = frozenset(("blackbody", "lamp"))  # in one of two values, such a word names the source
 _STAMP = re.compile(r"\d:\d\d:\d\d|\d{4}([-/.])\d\d?\1\d|\d([-/.])\d\d?\2\d{4}")
 _NUMBER = re.compile(r"([-+]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)")
 _OFF = ("", "0", "off", "no", "none", "false", "disabled", "open", "na")  # as good as not stated
 
-TEMPERATURE_DRIFT = 5.0  # K; a detector's response changes by under 1 % over this, but at its long-wave edge
+TEMPERATURE_DRIFT = 5.0  # K; a detector drifts this far in a day, and a changed set point moves it further
 LAST_DIGITS = 1e-3  # a setting that is read back from the instrument wavers by this share
 MOST_NAMED = 3
 MOST_BY_HAND = 3  # lines in a header that no program wrote
@@ -142,10 +102,10 @@ def _is_harmless(change: Change) -> bool:
     words, stated = _words(change.label), [value for value in (change.own, change.other) if value]
     if all(map(_STAMP.search, stated)) or ("time" in words and all(":" in value for value in stated)):
         return True
-    if any(_words(value) & _STANDARDS for value in stated) and len(stated) == 2:
+    if sorted(bool(_words(value) & _STANDARDS) for value in stated) == [False, True]:
         return True
     may_be_exposure = "time" in words and words.isdisjoint(_WHEN.split())
-    if words & _SUBJECTS and words <= _SUBJECTS | _FILLERS and not may_be_exposure:
+    if words & _SUBJECTS and words <= _KNOWN and not may_be_exposure:
         return True
     thermometer = not words.isdisjoint(("temperature", "temp"))
     if len(stated) < 2:
