@@ -6,24 +6,19 @@ from collections.abc import Collection, Mapping
 from functools import partial
 from typing import Any
 
-import numpy as np
 import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from flamrad.chain.own_step import Function, own_steps
 from flamrad.chain.provenance import record_provenance
-from flamrad.chain.running import Chain, needed_for
+from flamrad.chain.running import Chain
+from flamrad.chain.sensitivity import shifts_of_constants
 from flamrad.checks import judge
-from flamrad.dataset import fit_points
-from flamrad.dataset.access import completed, rows, to_dataset, to_workspace
-from flamrad.dataset.fit_points import PATH_Y
+from flamrad.dataset.access import completed, to_dataset, to_workspace
 from flamrad.dataset.verdict import GOOD, verdict_message
 from flamrad.dataset.workspace import Workspace
 from flamrad.defaults import DRAWS, MOST_DRAWS, SEED
 from flamrad.errors import InputError, VerdictWarning
-from flamrad.numerics.arrays import Array
-from flamrad.numerics.curve_fit import Errors, fit_curve
-from flamrad.physics.radiation.emittance import cloud_emittance
 from flamrad.reconciliation.reconciler import Reconciler
 from flamrad.run.data.loading import read_run
 from flamrad.run.data.model import Run
@@ -47,7 +42,7 @@ from flamrad.stages import (
     uniformity,
     wavelength,
 )
-from flamrad.uncertainty.draws import NOMINAL, Census, Draws
+from flamrad.uncertainty.draws import Census, Draws
 from flamrad.uncertainty.propagation import Progress, propagate
 from flamrad.uncertainty.typical import assume_typical
 
@@ -70,22 +65,6 @@ MEASURING = (
 )
 # Run once, when the uncertainties are known.
 CONCLUDING = (fit.STAGE, uniformity.STAGE, theory.STAGE)
-
-
-def _response_of_constants(measuring: Chain, stated: Workspace, changes: Array) -> Array:
-    """From relative changes in the total intensities, (row, measurement), to those in the path's K."""
-    step = 1e-4  # so small that the stages answer in proportion
-    moved = Workspace(dict(stated.arrays), dict(stated.sizes))
-    edit = {"total_intensity": stated["total_intensity"] * (1 + step * np.vstack([0 * changes[0], changes]))}
-    measuring.follow(edit, needed_for([PATH_Y], measuring.steps), moved, NOMINAL, "")
-    emittances = rows(moved, PATH_Y) if PATH_Y in moved else np.full((2, changes.shape[1]), np.nan)
-    shifts = np.broadcast_to(emittances - emittances[0], (len(changes) + 1, changes.shape[1]))[1:] / step
-    found = np.full((len(changes), stated.sizes["material"]), np.nan)
-    for at, members in enumerate(fit_points.members_of(stated, PATH_Y)):
-        if members.size:
-            curve = fit_curve(cloud_emittance, fit_points.points_of(stated, PATH_Y, members))
-            found[:, at] = curve.shifts(Errors(0 * shifts[:, members], shifts[:, members])) / curve.constant
-    return found
 
 
 def reduce_run(
@@ -115,7 +94,7 @@ def reduce_run(
         report("fit and checks", 0, 1)
         Chain(CONCLUDING, run, own).run(space)
         ds = judge(reconciler.announce(to_dataset(space, start.attrs)), run, names)
-        ds = reconciler.judge(ds, partial(_response_of_constants, measuring, space))
+        ds = reconciler.judge(ds, partial(shifts_of_constants, measuring, space))
     ds = completed(record_provenance(ds, run, census, draws, seed))
     if own:
         ds = ds.assign({name: added for step in own.values() for name, added in step.added.items()})

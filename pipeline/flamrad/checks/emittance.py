@@ -19,7 +19,7 @@ from flamrad.checks.outcomes import (
     weighed,
 )
 from flamrad.dataset.access import number, texts, values
-from flamrad.dataset.flags import Flag
+from flamrad.dataset.flags import Flag, mask
 from flamrad.dataset.verdict import FAILED
 from flamrad.numerics.arrays import Array, trapezoid_weights
 from flamrad.physics.radiation import planck
@@ -54,7 +54,10 @@ def whole_spectrum(ds: xr.Dataset, run: Run) -> Outcomes:
             continue
         if np.isnan(number(ds, "total_intensity", index)):
             lacks = f"The spectrum lacks about {number(ds, 'gap_share', index):.0%} of the band's radiation"
-            yield failed(sight.name, Flag.INCOMPLETE, f"{lacks}, too much to bridge, so there are no totals.")
+            causes = (Flag.CLIPPED, Flag.DATA_GAPS, Flag.TRUNCATED, Flag.WEAK_RESPONSE)
+            if not any(int(values(ds, "flags", index)) & mask(cause) for cause in causes):
+                text = f"{lacks}, too much to bridge, so there are no totals."
+                yield failed(sight.name, Flag.INCOMPLETE, text)
             continue
         grid, temperature = (
             values(ds, "wavelength", band_nodes(ds, index)),

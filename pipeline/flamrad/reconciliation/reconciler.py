@@ -36,7 +36,7 @@ CHECK, TITLE = "run_agrees", "One model of the run gives all its readings."
 SYMPTOMS: set[AnyFlag] = {
     *(Flag.EMITTANCE_ABOVE_ONE, Flag.NEGATIVE_PARTICLE_EMITTANCE, Flag.PATH_NOT_SOLVED),
     *(Flag.RETRIEVAL_MISMATCH, Flag.GAS_ONLY_FLAGGED, Flag.NO_OPTICAL_RESULT),
-    *(FitFlag.POOR_FIT, FitFlag.OUTLIER, FitFlag.FLAGGED_POINTS),
+    *(FitFlag.POOR_FIT, FitFlag.OUTLIER, FitFlag.FLAGGED_POINTS, FitFlag.NO_FIT),
 }
 # Warnings that say nothing against a measurement's readings.
 _HARMLESS = {Flag.HOT_WALL, Flag.IGNORED_SETTING, Flag.INCOMPLETE, Flag.BAND_MISMATCH, Flag.FLOW_PRESSURE}

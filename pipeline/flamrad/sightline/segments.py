@@ -10,13 +10,14 @@ from flamrad.run.data.model import Sight
 from flamrad.run.data.traverses import GASES
 from flamrad.sightline.band import BAND
 
-# The variables that the functions here read, for a step's declaration.
-SEGMENTS = ("point_depth", "segment_length", "path_length", "gas_temperature", "point_loading", "point_soot")
-# Those that a `FlameModel` is made from.
-MODEL_INPUTS = (
-    *(*SEGMENTS, *BAND, "slit_width", "pressure", "far_wall_temperature", "point_temperature_rms"),
-    *("mean_temperature", "path_temperature_factor", *(f"mole_fraction_{gas}" for gas in GASES)),
+# For a step's declaration: the variables that give a flame's layers, its gas, its view, and its draws.
+LAYERS = (
+    *("point_depth", "segment_length", "path_length", "gas_temperature", "mean_temperature", "pressure"),
+    *("point_loading", "point_soot", "point_temperature_rms", "far_wall_temperature"),
 )
+ANALYSIS = tuple(f"mole_fraction_{gas}" for gas in GASES)
+VIEW = (*BAND, "slit_width")
+DRAWN = ("path_temperature_factor",)
 
 
 def gas_model(sight: Sight) -> Bands:

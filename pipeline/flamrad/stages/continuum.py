@@ -8,7 +8,7 @@ from flamrad.chain.steps import Stage, Work, step
 from flamrad.numerics.arrays import Array
 from flamrad.physics.radiation import continuum
 from flamrad.sightline.absorption_law import Law
-from flamrad.sightline.band import band_nodes, on_whole_grid
+from flamrad.sightline.band import BAND, band_nodes, on_whole_grid
 from flamrad.sightline.cloud_fit import CloudFit, above_wall, cloud_medium
 from flamrad.sightline.colours import LayerFit, fit_colour, fit_particles, is_luminous, is_too_bright
 from flamrad.sightline.continuum import (
@@ -22,7 +22,7 @@ from flamrad.sightline.continuum import (
 )
 from flamrad.sightline.flame_model import PIVOT
 from flamrad.sightline.media import Medium
-from flamrad.sightline.segments import MODEL_INPUTS
+from flamrad.sightline.segments import DRAWN, LAYERS
 from flamrad.stages.older_outputs import colour_excess
 
 
@@ -136,7 +136,7 @@ def _fit_along_path(work: Work, plan: _ContinuumFits, power_law: CloudFit, binne
 
 
 @step(
-    reads=(*MODEL_INPUTS, *LIGHT, "own_particle_temperature", "predicted_spectral_intensity"),
+    reads=(*LAYERS, *BAND, *DRAWN, *LIGHT, "own_particle_temperature", "predicted_spectral_intensity"),
     writes=(
         *("colour_temperature", "particle_temperature", "particle_exponent", "soot_volume_fraction"),
         *("continuum_coefficient", "continuum_exponent", "continuum_intensity"),

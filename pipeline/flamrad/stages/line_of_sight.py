@@ -14,10 +14,10 @@ from flamrad.physics.radiation.emittance import own_emittance, particle_emittanc
 from flamrad.physics.radiation.planck import band_intensity, planck
 from flamrad.run.keys.fields import Source
 from flamrad.run.keys.run_file import MODEL
-from flamrad.sightline.band import band_nodes, band_of
+from flamrad.sightline.band import BAND, band_nodes, band_of
 from flamrad.sightline.linearised import Linearised
 from flamrad.sightline.media import COAL, METHANE
-from flamrad.sightline.segments import MODEL_INPUTS, far_wall
+from flamrad.sightline.segments import ANALYSIS, DRAWN, LAYERS, far_wall
 from flamrad.sightline.solution import Clean, Solution, Solved, solve_run
 from flamrad.stages.older_outputs import describe_opaque_band
 from flamrad.stages.particle_temperature import take_own_temperature
@@ -165,7 +165,15 @@ def _by_wavelength(work: Work, index: int) -> Array:
 
 @step(
     reads=(
-        *(*MODEL_INPUTS, "own_particle_temperature", "spectral_intensity", "total_intensity"),
+        *(
+            *LAYERS,
+            *ANALYSIS,
+            *BAND,
+            *DRAWN,
+            "own_particle_temperature",
+            "spectral_intensity",
+            "total_intensity",
+        ),
         *("emittance_total", "emittance_gas", "emittance_particles"),
         *("predicted_intensity", "absorption_thickness"),
     ),

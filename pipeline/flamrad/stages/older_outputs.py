@@ -16,7 +16,7 @@ from flamrad.sightline.colours import LayerFit, fit_particles, tilt_of
 from flamrad.sightline.flame_model import PIVOT, Changes, FlameModel
 from flamrad.sightline.media import METHANE, TYPICAL_PATH, Medium, gas_of, medium_of
 from flamrad.sightline.passband import total_passband
-from flamrad.sightline.segments import MODEL_INPUTS, gas_model
+from flamrad.sightline.segments import ANALYSIS, LAYERS, gas_model
 from flamrad.units.kinds import NUMBER
 
 _OPAQUE = (4.2e-6, 4.55e-6)  # the CO2 band that is nearly black in any flame
@@ -71,7 +71,7 @@ def _choose(work: Work) -> list[int]:
 
 
 @step(
-    reads=(*MODEL_INPUTS, "spectral_intensity", "gas_amount_factor"),
+    reads=(*LAYERS, *ANALYSIS, "wavelength", "spectral_intensity", "gas_amount_factor"),
     writes=("opaque_band_ratio", "opaque_band_emittance"),
     choose=_choose,
 )

@@ -13,7 +13,7 @@ from flamrad.sightline.band import band_nodes, on_whole_grid
 from flamrad.sightline.flame_model import Changes, FlameModel
 from flamrad.sightline.linearised import Linearised
 from flamrad.sightline.media import Gas, Medium, analysis_of, medium_of, soot_of
-from flamrad.sightline.segments import MODEL_INPUTS, gas_model
+from flamrad.sightline.segments import ANALYSIS, DRAWN, LAYERS, VIEW, gas_model
 
 _FAINTEST = 1e-12  # of the brightest value; the solver's rounding would give anything fainter wild slopes
 
@@ -72,7 +72,11 @@ def _solve(work: Work) -> dict[int, tuple[_Prediction | None, _Prediction | None
     return found
 
 
-@step(reads=MODEL_INPUTS, writes=("predicted_intensity", "predicted_spectral_intensity"), choose=_solve)
+@step(
+    reads=(*LAYERS, *ANALYSIS, *VIEW, *DRAWN),
+    writes=("predicted_intensity", "predicted_spectral_intensity"),
+    choose=_solve,
+)
 def predict(work: Work, models: dict[int, tuple[_Prediction | None, _Prediction | None]]) -> None:
     """Predict what the traverse's gases send to the instrument. The run's particles are left out."""
     size = work.sizes["wavelength"]

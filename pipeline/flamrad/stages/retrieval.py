@@ -15,7 +15,7 @@ from flamrad.sightline.band import band_nodes, on_whole_grid
 from flamrad.sightline.flame_model import PIVOT, Changes, FlameModel
 from flamrad.sightline.linearised import Linearised
 from flamrad.sightline.media import Gas, Medium, analysis_of, medium_of
-from flamrad.sightline.segments import MODEL_INPUTS, far_wall
+from flamrad.sightline.segments import ANALYSIS, DRAWN, LAYERS, VIEW, far_wall
 
 _GASES = ("co2", "h2o", "co")
 # Each parameter's bounds. The means of CO2 and H2O are logarithms, as is the temperature over 1000 K.
@@ -148,7 +148,7 @@ _MEANS = ("retrieved_temperature", *(f"retrieved_{gas}" for gas in _GASES))
 
 
 @step(
-    reads=(*MODEL_INPUTS, "spectral_intensity", "total_intensity"),
+    reads=(*LAYERS, *ANALYSIS, *VIEW, *DRAWN, "spectral_intensity", "total_intensity"),
     writes=(
         *_MEANS,
         "retrieved_coefficient",

@@ -10,7 +10,7 @@ from flamrad.physics.radiation.continuum import power_law
 from flamrad.run.data.model import Sight
 from flamrad.sightline.flame_model import PIVOT, Changes, FlameModel
 from flamrad.sightline.media import Gas, analysis_of, medium_of
-from flamrad.sightline.segments import MODEL_INPUTS
+from flamrad.sightline.segments import ANALYSIS, LAYERS
 
 _THIN = 1e-6  # emittance, where none is measured
 
@@ -26,7 +26,7 @@ def _particles(work: Work, index: int, sight: Sight, length: float) -> Changes:
 
 @step(
     reads=(
-        *(*MODEL_INPUTS, "emittance_total", "emittance_particles"),
+        *(*LAYERS, *ANALYSIS, "band_lower", "band_upper", "emittance_total", "emittance_particles"),
         *("continuum_coefficient", "continuum_exponent"),
     ),
     writes=("uniform_error",),
@@ -37,7 +37,8 @@ def compare_with_uniform(work: Work) -> None:
     for index, sight in enumerate(run.sights):
         if sight.traverse is None:
             continue
-        medium = replace(medium_of(work, run, index, Gas(analysis_of(work, index, sight)), np.nan), wall=0.0)
+        medium = medium_of(work, run, index, Gas(analysis_of(work, index, sight)), np.nan)
+        medium = replace(medium, wall=0.0, rms=None)  # it is the profile alone that is in question
         if medium.starts is None:
             continue
         model = FlameModel.of(work, index, sight, medium, spectral=False)

@@ -117,7 +117,7 @@ class Probe(Draws):
 
     A group's scalars move by ± one standard deviation in the pattern of a Hadamard matrix, which gives
     its variance exactly where the result is linear in them. No name seeds a probe, so none can move the
-    weights of a fit.
+    weights of a fit: a field of noise has a digest of its readings as its key.
     """
 
     rows: Sequence[tuple[str, int]]  # the group, and the row's number within it
@@ -142,7 +142,7 @@ class Probe(Draws):
             return np.zeros((1, *shape))
         return np.array(
             [
-                _generator("probe", group, self.columns[source], row).standard_normal(shape)
+                _generator("probe", source.key, row).standard_normal(shape)
                 if group == source.group
                 else np.zeros(shape)
                 for group, row in self.rows
