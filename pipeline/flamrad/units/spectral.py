@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
 
+import numpy as np
+
 from flamrad.errors import InputError
 from flamrad.numerics.arrays import Array
 from flamrad.units.kinds import Kind, measures, si_factors
@@ -32,7 +34,7 @@ class SpectralUnit:
     def factor(self, wavelength: Array) -> Array:
         """A shape keeps the file's own numbers at 1 µm."""
         if self.absolute:
-            return self.scale * wavelength**self.power
+            return np.asarray(self.scale * wavelength**self.power)
         return (wavelength * 1e6) ** self.power
 
 

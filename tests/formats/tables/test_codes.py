@@ -62,3 +62,9 @@ def test_sound_columns_hold_no_codes():
         peak = random.uniform(300, 2000) * np.exp(-((x / random.uniform(0.1, 2)) ** 2))
         column = np.round(random.uniform(20, 900) + peak + random.normal(0, 5, x.size), random.integers(3))
         assert not are_codes(column, (), kinds.TEMPERATURE).any(), column
+
+
+@pytest.mark.parametrize("status", ["HHHH", ">3000", "< 600", "Sensor break", "Err 12", "Überlauf"])
+def test_a_status_in_place_of_a_reading_is_a_gap(read, status):
+    values, _, notes = read(f"x,T (K)\n0,900\n1,{status}\n2,950\n3,940\n", TRAVERSE_ROLES)
+    assert values["temperature"] == [900, None, 950, 940] and "(line 3)" in notes

@@ -17,6 +17,9 @@ BODY = "".join(f"{x},{t}\n" for x, t in zip(*PROFILE.values(), strict=True))
         "Rig 2\n[mm],[degC]\nx,T\n" + BODY,
         "Unit: degC\nposition (mm),T\n" + BODY,
         "Temperature unit,degC\nLength unit,km\nPosition units,mm\n\nx,T\n" + BODY,
+        "Rate: 10 Hz; Unit: degC; Emissivity: 1\nx (mm),T\n" + BODY,
+        "x (mm),Probe 7 (degC)\n" + BODY,
+        "x (mm),T (degC),x2 (mm),T2 (degC)\n" + BODY.replace("\n", ",1,2\n", 2),
         "# Units: mm, degC\nx,T\n" + BODY,
         "XUnits = mm\nYUnits = degC\nx,T\n" + BODY,
         "# All temperatures in degC.\n# Positions in mm\nx,T\n" + BODY,
@@ -132,6 +135,7 @@ VALUES = "1.5E-06\n2.5E-06\n3.5E-06\n4.5E-06\n5.5E-06\n"
     [
         '"Lamp 12","[W/(sr cm^2 nm)]",03/04/22,350.00,390.00,10.00\n' + VALUES,
         "Lamp 12\n[W/(sr cm^2 nm)]\n350 10 390\n" + VALUES,
+        "[W/(sr cm^2 nm)]\n350\n390\n10\n" + VALUES,
         "Start wavelength: 350 nm\nStep: 10 nm\nUnit: W/(sr cm^2 nm)\n" + VALUES,
         "Start (nm);350,0\nEnd (nm);390,0\nInterval (nm);10,0\nL [W/(sr cm^2 nm)]\n"
         + VALUES.replace(".", ","),
@@ -172,3 +176,10 @@ def test_a_break_in_a_column_of_steps_is_refused_and_shifts_no_value(read, betwe
 def test_a_list_of_coefficients_below_a_table_takes_no_axis_from_its_rows(read):
     text = "wavelength,signal\n10,50\n10.5,10\n11,50\n10,7\n\nCoefficients\n" + VALUES
     assert read(text)[0]["signal"] == [50, 10, 50, 7]
+
+
+def test_a_spectrum_is_found_beside_the_raw_signal_and_under_a_foreign_name(read):
+    text = "Wave;Sample;Absolute\n[nm];[counts];[µWatt/cm²/nm]\n500;900;1.5\n501;950;2.5\n"
+    assert read(text, SPECTRUM_ROLES)[0] == {"wavelength": [500, 501], "intensity": [1.5, 2.5]}
+    text = "Wellenlänge (nm);500;501;502;503\nStrahldichte (W/m2/sr/nm);4;6;7;9\n"
+    assert read(text, SPECTRUM_ROLES)[0] == {"wavelength": [500, 501, 502, 503], "intensity": [4, 6, 7, 9]}

@@ -6,7 +6,7 @@ from flamrad.formats.tables.column_names import is_unit, key, same_unit
 from flamrad.formats.tables.roles import AXES, Role
 from flamrad.formats.tables.table import Column, Table
 
-_UNIT_WORD = re.compile(r"units?|einheit(?:en)?|unités?|unidad(?:es)?|unità|単位|单位")
+UNIT_WORD = re.compile(r"(?i)units?|scale|einheit(?:en)?|unités?|unidad(?:es)?|unità|単位|单位")
 _FILLER = re.compile(
     r"^(?:all|the|engineering|measure(?:ment|d)?|display|data|of)+|(?:values?|data|axis|are|is|given)+$"
 )
@@ -36,7 +36,7 @@ def stated_elsewhere(table: Table, role: Role, column: Column) -> str | None:
     names = _names(role, column) | {"x" if role.name in AXES else "y"}
     own, general = [], []
     for label, unit in table.stated_units:
-        rest, says_unit = _UNIT_WORD.subn("", key(label))
+        rest, says_unit = UNIT_WORD.subn("", key(label))
         subject = _FILLER.sub("", rest)
         if role.takes(unit):
             if {subject, subject.removesuffix("s")} & names:

@@ -25,7 +25,7 @@ from flamrad.formats.tables.remedies import Entry
 from flamrad.formats.tables.roles import AXES, Role, rivals
 from flamrad.formats.tables.table import INFERRED, Column, Layout, Span, Table, shown
 from flamrad.numerics.arrays import Array
-from flamrad.units.kinds import si_factors
+from flamrad.units.kinds import NUMBER, measures, si_factors
 from flamrad.units.spectral import spectral_unit
 
 
@@ -146,26 +146,37 @@ def _by_header(
     return found, passed_over
 
 
-def _strength(role: Role, column: Column) -> int:
+def _strength(role: Role, column: Column, sole_reading: bool) -> int:
     """How surely a column's unit alone gives it the role: not at all, for most roles and units."""
     unit = column.unit or ""
-    if role.spectral and (light := spectral_unit(unit)):
-        return 1 + light.absolute
-    return int(role.name == "wavelength" and role.takes(unit) and si_factors(unit, role.kinds[0])[0] < 2e-9)
+    if role.spectral:
+        return 1 + light.absolute if (light := spectral_unit(unit)) else 0
+    if not is_unit(unit) or not role.takes(unit) or measures(unit, NUMBER):
+        return 0
+    return si_factors(unit, role.kinds[0])[0] < 2e-9 if role.name == "wavelength" else sole_reading
 
 
 def _by_unit(
     table: Table, roles: Sequence[Role], given: Mapping[str, list[Column]], named: dict[str, list[Column]]
 ) -> dict[str, list[Column]]:
-    """The columns by name, where a radiance outranks an irradiance, and those that only their unit shows."""
+    """The columns by name, where a radiance outranks an irradiance, and those that only their unit shows.
+
+    Those are nanometres, light per spectral interval, and the only column beside an axis.
+    """
     found = dict(named)
-    used = [column for columns in (*given.values(), *named.values()) for column in columns]
+    readings = rivals(next((role.name for role in roles if role.name not in AXES), ""))
     for role in roles:
-        is_open = not rivals(role.name) & {*given, *named}
-        pool = [c for c in table.columns[:200] if c not in used] if is_open else named.get(role.name, [])
-        best = max((_strength(role, column) for column in pool), default=0)
-        if best and (is_open or role.spectral):
-            found[role.name] = [column for column in pool if _strength(role, column) == best]
+        used = [column for columns in (*given.values(), *found.values()) for column in columns]
+        free = [column for column in table.columns[:200] if column not in used]
+        pool = free
+        if rivals(role.name) & {*given, *found}:
+            pool = named.get(role.name, []) if role.spectral else []
+            if pool and all(is_unit(own.unit or "") and not role.takes(own.unit or "") for own in pool):
+                pool = free  # the raw signal has the name, and the spectrum stands beside it
+        sole = len(table.columns) == 2 and len(free) == 1 and bool(AXES & {*given, *found})
+        strengths = [_strength(role, column, sole and role.name in readings) for column in pool]
+        if best := max(strengths, default=0):
+            found[role.name] = [column for column, own in zip(pool, strengths, strict=True) if own == best]
     return found
 
 
@@ -336,7 +347,7 @@ def read_columns(
     remarks += [
         f"column {shown(fits[name][0].header)} was taken as the {name}, by its unit."
         for name in fits
-        if name not in named
+        if fits[name][0] not in named.get(name, ())
     ]
     table, chosen = _without_empty_ends(table, chosen)
     series, notes = {}, list(table.notes)

@@ -18,7 +18,7 @@ from flamrad.formats.tables.instruments.jcamp import read_jcamp
 from flamrad.formats.tables.instruments.labview import read_lvm, read_tdms
 from flamrad.formats.tables.instruments.omnic import read_omnic
 from flamrad.formats.tables.instruments.princeton import is_spe, read_spe
-from flamrad.formats.tables.settings import with_settings
+from flamrad.formats.tables.settings import header_lines, with_settings
 from flamrad.formats.tables.table import INFERRED, Layout, Span, Table, damaged_as
 from flamrad.formats.tables.workbooks.limits import open_archive
 from flamrad.formats.tables.workbooks.ods import ods_grid
@@ -134,7 +134,7 @@ def _delimited_table(text: str, path: Path, layout: Layout, workbook: Grid | Non
         text, worded, path, layout, workbook
     )
     around = [line for index, line in worded.items() if index not in span]
-    return with_settings(with_implied_labels(table, around), around)
+    return with_settings(with_implied_labels(table, around), header_lines(text, worded, span))
 
 
 def _loggers_layout(text: str, layout: Layout) -> Layout:

@@ -114,7 +114,7 @@ class Entry:
         return f"units = {{ {', '.join(said)} }}"
 
     def _candidates(self, names: Sequence[str]) -> list[tuple[Role, Column, Numbers]]:
-        """The free columns that suit one of these roles best. A flame is the hottest thing that is logged."""
+        """The free columns that suit one of these roles best. A room's temperature comes after a flame's."""
         used = [column for columns in self.chosen.values() for column in columns]
         found = []
         for column in self.table.columns[:_MOST_COLUMNS]:
@@ -125,9 +125,9 @@ class Entry:
                         found.append((_fit(role, read, column), role, column, read))
         best = max((fit for fit, *_ in found), default=0)
         suited = [(role, column, read) for fit, role, column, read in found if fit == best > 0]
-        return sorted(
-            suited, key=lambda own: -np.nanmean(own[2].values) if kinds.TEMPERATURE in own[0].kinds else 0
-        )
+        heat = [np.nanmean(read.values) * (kinds.TEMPERATURE in role.kinds) for role, _, read in suited]
+        cool = [own < max(heat) / 2 for own in heat]
+        return [suited[at] for at in np.argsort(cool, kind="stable")]
 
     def unit_for(self, role: Role, values: Array) -> str | None:
         """A guess at the unit of a column that states none. A calibrated spectrum's is never guessed."""

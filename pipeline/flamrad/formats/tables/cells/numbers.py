@@ -23,6 +23,7 @@ UNCALCULATED = (
     "in a spreadsheet program, recalculate it and save it. If the result is truly 0, type that instead."
 )
 _NOTHING = re.compile(r"(?i)(?:[-\s]|nan|#?n/?a)*+")
+_STATUS = re.compile(r"[^\d=]{2,24}|[<>] ?[-+]?[\d.,]{1,12}|(?i:err(?:or)?|fault)\W{0,2}\d{1,4}")
 _FRACTIONS = (
     ({"ms", "msec", "msecs", "millis", "millisec", "millisecond", "milliseconds", "millisekunden"}, 1e-3),
     ({"us", "μs", "usec", "microsecond", "microseconds"}, 1e-6),
@@ -65,6 +66,21 @@ def _not_a_number(table: Table, column: Column, row: int, cell: str) -> InputErr
     else:
         advice = "Correct or empty the cell. If a second table begins here, keep one table in each file."
     return _fault(table, column, row, f"{shown(cell)} is not a number. {advice}")
+
+
+def _refuse_all_but_statuses(table: Table, column: Column, cells: list[str], words: list[int]) -> None:
+    """An instrument writes "HHHH" or ">3000" in place of a reading, and leaves the rest of the row sound."""
+    others = [other.cells for other in table.columns[:3] if other is not column] if words else []
+    for row in words:
+        inside = 0 < row < len(cells) - 1  # at either end it may be a setting or a summary
+        status = _STATUS.fullmatch(cells[row]) and cells[row] not in (column.header, column.name, column.unit)
+        if not (
+            inside
+            and status
+            and 2 * len(words) < len(cells)
+            and any(notation.is_value(own[row]) for own in others)
+        ):
+            raise _not_a_number(table, column, row, cells[row])
 
 
 def _strip_units(table: Table, column: Column, cells: list[str], stated: str | None) -> str | None:
@@ -139,7 +155,7 @@ def _parse(table: Table, column: Column, content: str, stated: str | None) -> Nu
     if mark is None:
         fault = partial(_fault, table, column)
         mark, doubt = decimal_mark(cells, _other_cells(table, column), table.layout, fault)
-    values = np.full(len(cells), np.nan)
+    values, words = np.full(len(cells), np.nan), []
     for row, cell in enumerate(cells):
         if (mark == "." or "." not in cell) and "_" not in cell:
             try:
@@ -150,7 +166,8 @@ def _parse(table: Table, column: Column, content: str, stated: str | None) -> Nu
         if number := notation.respell(cell, mark):
             values[row] = float(number)
         elif not notation.is_gap(cell):
-            raise _not_a_number(table, column, row, cell)
+            words.append(row)
+    _refuse_all_but_statuses(table, column, cells, words)
     return Numbers(values, unit, (f"column {shown(column.header)}: {doubt}",) if doubt else ())
 
 

@@ -147,6 +147,19 @@ def _narrower_table(grid: Grid, end: int, shape: extent.Shape) -> tuple[tuple[st
     return (), ()
 
 
+def _with_ended_profiles(grid: Grid, heading: Heading) -> Grid:
+    """Beside a longer profile, one that has ended may have lost its separators from its axis on."""
+    labels = [(re.sub(r"[\d\W_]", "", name), unit) for name, unit in map(split_header, heading.names)]
+    starts = {at for at, label in enumerate(labels) if at > 1 and label == labels[0] and label[0]}
+    padded = {}
+    for index in reversed(grid.filled if starts and grid.separator != " " else ()):
+        if (count := len(grid.row(index))) in starts:
+            padded[index] = grid.lines[index] + grid.separator * (len(labels) - count)
+        elif count >= len(labels):
+            break
+    return replace(grid, lines=[padded.get(*line) for line in enumerate(grid.lines)]) if padded else grid
+
+
 def _column(grid: Grid, heading: Heading, at: int, text: str) -> Column:
     """What the column's own cell of the heading lacks, it takes from those above or below that."""
     title, below = ("".join(cells[at : at + 1]) for cells in (heading.names, heading.units))
@@ -175,6 +188,7 @@ def grid_table(grid: Grid, layout: Layout) -> Table:
                     f"the numbers above the column names on {grid.row_word} {heading.index + 1} were left "
                     f"out. Add header_line = {heading.index + 1} to the file's entry to confirm it."
                 )
+    grid = _with_ended_profiles(grid, heading)
     end, left_out = extent.find_end(grid, shape, start)
     rows, skipped = _without_comments(grid, grid.filled[start:end])
     if not rows:

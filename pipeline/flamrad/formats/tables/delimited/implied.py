@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from flamrad.formats.tables.column_names import is_unit, key, split_header, unbracket
+from flamrad.formats.tables.column_units import UNIT_WORD
 from flamrad.formats.tables.settings import read_settings
 from flamrad.formats.tables.table import Label, Settings, Table
 
@@ -53,6 +55,7 @@ def _unit_statements(line: str) -> Iterator[tuple[str, str]]:
     elif not rest and (parts := split_header(label))[1] and is_unit(parts[1]):
         yield parts[0] if unbracket(label) == label else "unit", parts[1]
     else:
+        yield from ((own, unit) for own, unit in pairwise(cells) if UNIT_WORD.search(own) and is_unit(unit))
         yield from (
             ("unit", unbracket(cell))
             for cell in cells

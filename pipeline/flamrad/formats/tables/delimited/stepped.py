@@ -84,7 +84,7 @@ def _unlabelled(header: Sequence[str], count: int) -> _Steps | None:
     numbers = [_number(cell) for cell in cells]
     for start, *others in zip(numbers, numbers[1:], numbers[2:], strict=False):
         for end, step in (others, others[::-1]):
-            if start > 0 and _holds(start, end, step, count):
+            if start > 0 and count >= _FEWEST and _holds(start, end, step, count):
                 return _Steps(start, (end - start) / (count - 1), None)
     return None
 
@@ -126,6 +126,9 @@ def stepped_table(text: str, path: Path, layout: Layout, row_word: str) -> tuple
     if first > _MOST_LINES or stop - first < _FEWEST or rows >= _FEWEST:  # a list below the true table
         return None
     steps = _labelled(header, stop - first, path) or _unlabelled(header, stop - first)
+    whole = all(_number(line.strip(_PADDING)) % 1 == 0 for line in lines[first : first + 2])
+    if steps is None and whole and (steps := _unlabelled(lines[first : first + 3], stop - first - 3)):
+        first += 3  # the start, the end and the step have a line each
     if steps is None or not abs(steps.start) + abs(steps.step) < kinds.NUMBER.largest:
         return None
     count = str(stop - first)  # which the header may give on a line of its own
@@ -138,7 +141,7 @@ def stepped_table(text: str, path: Path, layout: Layout, row_word: str) -> tuple
         )
     x = steps.start + steps.step * np.arange(stop - first)
     name, unit = _axis_label(x, steps.unit, [unit for _, unit in stated_units(header)])
-    title = header[-1].strip(_PADDING + "#")
+    title = "".join(header[-1:]).strip(_PADDING + "#")
     title = "" if re.search(r"[:=;,\t\x1f]", title) or _LABELLED.search(title) or is_value(title) else title
     values = Column(
         title or "1", *split_header(title), "\n".join(line.strip(_PADDING) for line in lines[first:stop])

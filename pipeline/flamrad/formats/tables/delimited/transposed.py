@@ -51,11 +51,17 @@ def _cells(grid: Grid, index: int) -> list[str]:
     return cells
 
 
+def _axis_named(label: str, names: set[str] = AXIS_NAMES) -> bool:
+    """In whatever language, nanometres are wavelengths."""
+    name, unit = split_header(label)
+    return key(name) in names or unit == "nm"
+
+
 def _label(leading: list[str]) -> str:
     """The words before a row's values. A corner such as "time \\ wavelength" names both axes."""
     text = " ".join(cell for cell in leading if cell and not is_reading(cell)).lstrip("# ")[:200]
     parts = [text, *re.split(r"\\|/(?![^(\[]*[)\]])", text)[1:], *leading]
-    return next((part.strip() for part in parts if key(split_header(part)[0]) in AXIS_NAMES), text)
+    return next((part.strip() for part in parts if _axis_named(part)), text)
 
 
 def _axis_row(grid: Grid) -> _Row | None:
@@ -76,8 +82,8 @@ def _axis_row(grid: Grid) -> _Row | None:
 
 def _is_axis(axis: _Row, below: list[list[str]]) -> bool:
     """Whether the table runs along this row, and not down its first column."""
-    name, first = key(split_header(_label(axis.leading))[0]), [cells[0] for cells in below]
-    if name in AXIS_NAMES and not any(is_reading(cell) or is_gap(cell) for cell in first):
+    label, first = _label(axis.leading), [cells[0] for cells in below]
+    if _axis_named(label) and not any(is_reading(cell) or is_gap(cell) for cell in first):
         return True
     x, down = _numbers(axis.values), _numbers(first)
     headless = not axis.leading and len(below[0]) == x.size
@@ -85,7 +91,7 @@ def _is_axis(axis: _Row, below: list[list[str]]) -> bool:
         _is_spectral(np.r_[x[:1], down] if headless else down) and not (down > 1e8).all()
     ):  # not a clock's seconds
         return False
-    return _is_spectral(x) and (name in SPECTRAL_AXIS_NAMES or x.size >= _FEWEST_UNNAMED)
+    return _is_spectral(x) and (_axis_named(label, SPECTRAL_AXIS_NAMES) or x.size >= _FEWEST_UNNAMED)
 
 
 def _rows_below(grid: Grid, axis: _Row, indices: list[int]) -> tuple[list[_Row], tuple[str, ...]]:
@@ -125,11 +131,11 @@ def transposed_table(grid: Grid, layout: Layout) -> tuple[Table, range] | None:
         indices.pop()
     rows, notes = _rows_below(grid, axis, indices)
     label, labels = _label(axis.leading), [_label(row.leading) for row in rows]
-    label = label if key(split_header(label)[0]) in AXIS_NAMES else ""
+    label = label if _axis_named(label) else ""
     names = {(re.sub(r"[\d\W_]", "", name), unit) for name, unit in map(split_header, labels)}
     places = len(rows[0].leading) + 1 + np.arange(len(axis.values))
     if len(rows) > 1 and len(names) == 1 and _is_spectral(_numbers(axis.values)):
-        if key(split_header(label)[0]) not in SPECTRAL_AXIS_NAMES:  # the corner names the time stamps
+        if not _axis_named(label, SPECTRAL_AXIS_NAMES):  # the corner names the time stamps
             label = ""
         [(_, unit)] = names
         readings = "\n".join(cell for row in rows for cell in row.values)
