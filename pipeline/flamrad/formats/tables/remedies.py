@@ -42,7 +42,10 @@ def likely_axis(x: Array) -> str:
     if x[-1] > x[0] and x[0] < 2 * step and (x[0] <= 0 or x.max() > 40 * x[0] or x[0] == step):
         return "time"
     even = np.mean(np.abs(steps - step) < 0.005 * step) > 0.9
-    return "wavenumber" if even and x.max() > (_END_OF_ARRAYS if x[-1] > x[0] else 1500) else "wavelength"
+    resampled = (
+        x[-1] > x[0] and x.max() < _END_OF_ARRAYS and np.isclose(step, round(step, 2))
+    )  # as to whole nm
+    return "wavenumber" if even and x.max() > 1500 and not resampled else "wavelength"
 
 
 def _runs_one_way(x: Array) -> bool:

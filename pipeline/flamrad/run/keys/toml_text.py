@@ -51,16 +51,20 @@ def _check_limits(text: str, path: Path) -> None:
             )
 
 
+def mended_versions(text: str) -> list[str]:
+    """With forward slashes in its paths; and, for when that is no TOML, with plain quotes too."""
+    # TOML would read the \t and \n of "data\test\new.csv" as control characters.
+    return [
+        _WINDOWS_PATH.sub(lambda match: _SEPARATOR.sub("/", match[0]), version)
+        for version in (text, text.translate(_TYPOGRAPHY))
+    ]
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     data = read_bytes(path)
     if len(data) > _LARGEST:
         raise InputError("is over 20 MB, too large for a run or calibration file. Check the path.", path)
-    text = decode(data, path)
-    # TOML would read the \t and \n of "data\test\new.csv" as control characters.
-    text, plain = (
-        _WINDOWS_PATH.sub(lambda match: _SEPARATOR.sub("/", match[0]), version)
-        for version in (text, text.translate(_TYPOGRAPHY))
-    )
+    text, plain = mended_versions(decode(data, path))
     try:
         try:
             _check_limits(text, path)

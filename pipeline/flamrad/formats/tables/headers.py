@@ -1,3 +1,0 @@
-"""Moved."""
-
-from flamrad.formats.tables.column_names import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Moved."""
-
-from flamrad.formats.tables.instruments.images import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Moved."""
-
-from flamrad.formats.tables.table import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Moved."""
-
-from flamrad.formats.tables.opening import *  # noqa: F403
