@@ -129,7 +129,7 @@ class Explanation:
         """Twice the logarithm of its likelihood, with sizes spread about the usual one as Cauchy's are."""
         cause = self.hypothesis.cause
         at = list(self.fit.causes).index(cause)
-        variance = min(self.fit.covariance[at, at], 1.0)
+        variance = np.clip(self.fit.covariance[at, at], 1e-12, 1.0)
         return float(self.fall - 2 * np.log1p(self.fit.causes[cause] ** 2) + np.log(variance))
 
 

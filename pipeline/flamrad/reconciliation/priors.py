@@ -10,9 +10,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from flamrad.dataset.access import Readable, number, rows
+from flamrad.dataset.access import Readable, number, rows, values
 from flamrad.dataset.faults import ROOM
 from flamrad.numerics.arrays import Array
+from flamrad.physics.radiation.planck import planck
 from flamrad.reconciliation.adjustment import Block, Cause, Effect
 from flamrad.reconciliation.observations import Observed
 from flamrad.sightline.backlit import intensities
@@ -29,6 +30,7 @@ FEED = 0.03  # of its loading, for the same reason; a loading with no error of i
 UNEVENNESS = 0.015  # of each bin of a scan, beyond the flicker that the scan shows
 FLICKER = 0.025  # of each bin of a calibrated spectrum, whose flicker is not known
 STRAY_LIGHT = 0.002  # of the brightest bin, in every bin: the zero, and light scattered in the instrument
+DARK = 1e-4  # of a blackbody's brightest bin: the same, for a flame that is all but dark
 FAINT = 0.002  # an emittance that may be stray light in a total reading
 RESPONSE = 0.005  # of the calibration in each bin
 CONTRAST = 0.07  # of the profile's rise, which a probe flattens and few points miss
@@ -176,12 +178,13 @@ def _spectral_errors(flame: Observed, measured: Array) -> dict[Cause, Effect]:
 
 def _noise(ds: Readable, flame: Observed, measured: Array) -> Array:
     """The covariance that a flame's unsteadiness and stray light give its readings."""
-    light = np.abs(measured[: flame.count])
+    light, temperature = np.abs(measured[: flame.count]), number(ds, "mean_temperature", flame.index)
     if flame.bins:
         uneven = UNEVENNESS if number(ds, "flicker", flame.index) >= 0 else FLICKER
-        single = np.hypot(uneven * light, STRAY_LIGHT * light.max())
+        black = flame.bins.integrals(planck(values(ds, "wavelength", flame.bins.nodes), temperature))
+        single = np.hypot(uneven * light, np.maximum(STRAY_LIGHT * light.max(), DARK * black.max()))
     else:
-        single = FAINT * flame.model.passband.blackbody(number(ds, "mean_temperature", flame.index))[None]
+        single = FAINT * flame.model.passband.blackbody(temperature)[None]
     noise = np.zeros((measured.size, measured.size))
     noise[: flame.count, : flame.count] = np.diag(single**2 + 1e-200) + REPEATABILITY**2 * np.outer(
         light, light
