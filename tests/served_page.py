@@ -9,7 +9,7 @@ from urllib.parse import quote, urlsplit
 
 from playwright.sync_api import expect
 
-PATIENCE = 90_000  # ms, for a loaded machine
+PATIENCE = 60_000  # ms, for a loaded machine
 expect.set_options(timeout=PATIENCE)
 
 

@@ -172,6 +172,12 @@ def test_a_paste_without_names_starts_at_its_cell_and_adds_rows(editor):
     assert [row.cells["pyrometer"] for row in editor.log.rows] == ["900", "1", "2"]
 
 
+def test_a_file_from_a_word_processor_on_windows_is_edited_as_it_is_read(tmp_path):
+    (tmp_path / RUN).write_bytes('name = “day”\r\ncalibration = "..\\cal\\new.toml"\r\n'.encode())
+    (editor := Editor(tmp_path / RUN)).put(Spot(RUN, ("name",)), "night")
+    assert editor.files.changed[tmp_path / RUN] == b'name = "night"\r\ncalibration = "../cal/new.toml"\r\n'
+
+
 def test_undo_leaves_an_edit_that_was_made_since(tmp_path):
     (file := tmp_path / RUN).write_bytes(b"one")
     (history := History()).save({file: b"one"}, {file: b"two"})

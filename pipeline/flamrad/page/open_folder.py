@@ -13,6 +13,7 @@ from flamrad.archive.finding import RUN_FILE
 from flamrad.archive.folder import OutputFolder
 from flamrad.errors import InputError, Problem
 from flamrad.formats.identity import relative_path
+from flamrad.page.background import tasks
 from flamrad.page.background.reducer import Reducer, Task, problems_of
 from flamrad.page.editing.editor import Editor, tidy
 from flamrad.page.editing.history import ConflictError, History
@@ -24,12 +25,18 @@ from flamrad.run.keys.marks import PLACEHOLDER
 OUTPUTS = "processed"
 
 
+@dataclass(frozen=True)
+class WhatIf:
+    spot: Spot
+    text: str
+    task: Task
+
+
 @dataclass
 class RunMemory:
     history: History = field(default_factory=History)
     result: Task | None = None
-    shown: Task | None = None  # the last result that came through
-    what_if: tuple[Spot, str, Task] | None = None
+    what_if: WhatIf | None = None
 
 
 @lru_cache(8)
@@ -131,6 +138,16 @@ class OpenFolder:
         """The reduction of the files as they are, if one was asked for."""
         task = self.memory[editor.files.run_file].result
         return task if task and task.stamp == editor.stamp() else None
+
+    def reduce(self, editor: Editor, anew: bool) -> None:
+        """A result on the disk is taken only at the first asking: a later one may be of half-saved files."""
+        run_file = editor.files.run_file
+        last = self.memory[run_file].result
+        if anew or not self.result(editor):
+            if last and last.is_pending:
+                last.cancelled = True
+            arguments = run_file, self.outputs, anew or last is not None
+            self.memory[run_file].result = self.reducer.submit(tasks.reduce, *arguments, stamp=editor.stamp())
 
     def problems(self, editor: Editor, read: bool = True) -> list[Problem]:
         """Other than the marks. A reduction finds those of the input too, and some more."""

@@ -12,7 +12,6 @@ from flask import Flask
 from waitress.server import create_server
 
 from flamrad.errors import InputError
-from flamrad.page.actions import actions
 from flamrad.page.admission import Admission
 from flamrad.page.open_folder import OpenFolder
 from flamrad.page.routes import routes
@@ -38,7 +37,6 @@ def serve(root: Path, port: int, browser: bool, announce: Callable[[str], None])
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
     admission.protect(app)
     app.register_blueprint(routes)
-    app.register_blueprint(actions)
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     server = create_server(app, sockets=[listener], threads=_THREADS, ident="flamrad")
     with closing(folder.reducer):

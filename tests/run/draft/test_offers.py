@@ -33,6 +33,7 @@ LEFT_OUT = {
     *("diameters", "counts"),  # the rarer form of `sizes`
     *("coated", "bare", "bare_diameter", "bare_emissivity"),  # the comment on `emissivity` tells of them
     *("ignore", "where", "skip", "cells"),  # for a laboratory's own logbook, which no draft is
+    *("deposit", "title", "authors", "licence", "orcid", "affiliation"),  # asked for by the export
     "composition",  # a column for each gas
     "points",  # offered where there is no film
 }

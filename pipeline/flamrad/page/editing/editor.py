@@ -75,13 +75,7 @@ class Editor:
 
     def marks(self) -> list[Spot]:
         """The keys that a draft has left open. Several marks in one list are one question."""
-        paths = ((s.home, list(s.path)) for s, text in self.stated() if is_mark(text))
-        found = []
-        for home, path in paths:
-            while isinstance(path[-1], int):
-                path.pop()
-            found.append(Spot(home, tuple(path)))
-        return list(dict.fromkeys(found))
+        return list(dict.fromkeys(spot.whole for spot, text in self.stated() if is_mark(text)))
 
     def guesses(self) -> dict[Spot, str]:
         found = {

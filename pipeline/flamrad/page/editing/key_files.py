@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+import tomllib
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -14,7 +15,7 @@ from flamrad.page.editing import toml_document as toml
 from flamrad.page.editing.accepted import accepted_at
 from flamrad.page.editing.spots import RUN, Spot
 from flamrad.run.keys.marks import PLACEHOLDER
-from flamrad.run.keys.toml_text import read_toml
+from flamrad.run.keys.toml_text import mended_versions, read_toml
 from flamrad.run.keys.validation import walk
 
 # How a draft says that it has guessed, or has taken a value from an earlier run.
@@ -48,6 +49,14 @@ class KeyFiles:
         text = decode(content, self.path(label)) if content else ""
         return re.sub("\r?\n", "\r\n", text) if b"\r\n" in content else text
 
+    def _as_read(self, label: str) -> str:
+        """The text in strict TOML, as the run file's reader takes it."""
+        text, plain = mended_versions(self.text(label))
+        with suppress(tomllib.TOMLDecodeError):
+            tomllib.loads(text)
+            return text
+        return plain
+
     def write(self, label: str, text: str) -> None:
         self.content(self.path(label))
         self.changed[self.path(label)] = text.encode()
@@ -80,7 +89,7 @@ class KeyFiles:
         if isinstance(value, str) and "file" in self.table(spot) and not accepted_at(spot).kinds:
             path = (*path, "file")  # another file, which is read as the last one was
         with located(self.path(label)):
-            text = self.text(label)
+            text = self._as_read(label)
             self.write(
                 label, toml.without_key(text, path) if value is None else toml.with_key(text, path, value)
             )

@@ -51,8 +51,8 @@ def _is_moot(editor: Editor, spot: Spot) -> bool:
 
 
 def settle(editor: Editor) -> None:
-    """Take away the marks that no longer apply, and give each material that is named its table."""
-    for spot in editor.marks():
+    """Take away the marks and guesses that no longer apply, and give each material that is named its table."""
+    for spot in [*editor.marks(), *editor.files.guesses(RUN)]:
         if _is_moot(editor, spot):
             editor.put(spot, "")
     named, tables = materials_of(editor), editor.files.table(MATERIALS)

@@ -52,6 +52,11 @@ class Spot:
     def key(self) -> str:
         return next((step for step in reversed(self.path) if isinstance(step, str)), "")
 
+    @property
+    def whole(self) -> "Spot":
+        """The key of the list that this is a value of, or else itself."""
+        return Spot(self.home, self.path[:-1]).whole if self.path and isinstance(self.path[-1], int) else self
+
     def below(self, *steps: str | int) -> "Spot":
         if isinstance(self.home, str):
             return Spot(self.home, (*self.path, *steps))

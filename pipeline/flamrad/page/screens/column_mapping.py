@@ -13,6 +13,7 @@ from flamrad.formats.tables import Record, read_records
 from flamrad.page.editing.editor import Editor
 from flamrad.page.editing.measurement_rows import TABLE
 from flamrad.page.editing.spots import plain_key
+from flamrad.page.open_folder import OpenFolder
 from flamrad.page.screens.file_view import sheet_names
 from flamrad.page.screens.phrases import plain_words
 from flamrad.run.draft.grouping import folded
@@ -20,6 +21,7 @@ from flamrad.run.keys.logbook_file import LogbookFile
 from flamrad.run.keys.measurement_table import column_key, layout_of, nearest_key
 from flamrad.run.keys.table_cells import amount_key, column_choice
 
+_TEXTS, _WORKBOOKS = (".csv", ".tsv", ".txt"), (".xlsx", ".xlsm", ".xls", ".ods")
 LAYOUT = ("sheet", "header_line", "decimal")
 
 
@@ -29,7 +31,7 @@ class OwnColumn:
     unit: str
     cells: list[str]  # each once
     key: str  # empty if it is not read
-    guessed: bool
+    guessed: bool = False
 
 
 @dataclass
@@ -55,9 +57,24 @@ class ColumnMapping:
         return {key: value for key, value in keys.items() if value}
 
 
-def _guess(editor: Editor, spec: LogbookFile, column: OwnColumn) -> str:
+def possible_logbooks(folder: OpenFolder, editor: Editor) -> dict[str, Path]:
+    """Every workbook of the folder, and the text tables that are not likely to be other runs' readings."""
+    used, found = {use.path for use in editor.uses()}, []
+    for top, names in folder.walk():
+        is_near = top in editor.folder.parents or top.is_relative_to(editor.folder)
+        for name in sorted(names):
+            is_text = name.lower().endswith(_TEXTS) and (is_near or "log" in f"{top.name}/{name}".lower())
+            if (is_text or name.lower().endswith(_WORKBOOKS)) and not name.startswith((".", "~$")):
+                found.append(top / name)
+    own = [editor.log.spec.file] if editor.log.spec else []
+    return {
+        folder.label(file): file for file in own + [f for f in found if f not in used and folder.holds(f)]
+    }
+
+
+def _guess(editor: Editor, spec: LogbookFile, column: OwnColumn, named: bool) -> str:
     if {*map(folded, editor.log.names)} & {*map(folded, column.cells)}:
-        return "gas_only" if column.guessed else "name"
+        return "gas_only" if named else "name"
     try:
         return amount_key(f"1 {column.unit}") if column.unit not in ("%", "ppm") else ""
     except InputError:
@@ -73,8 +90,8 @@ def _columns(
     ):
         cells = list(dict.fromkeys(record.cells[header] for record in records if header in record.cells))
         key, named = column_key(header, spec), any(own.key == "name" for own in found)
-        column = OwnColumn(header, records[0].units.get(header, ""), cells, plain_key(key) or "", named)
-        column.key = column.key or ("" if key.startswith("#") else _guess(editor, spec, column))
+        column = OwnColumn(header, records[0].units.get(header, ""), cells, plain_key(key) or "")
+        column.key = column.key or ("" if key.startswith("#") else _guess(editor, spec, column, named))
         column.guessed = bool(column.key) and key not in spec.columns
         if (own := chosen.get(f"column:{header}", column.key)) != column.key:
             column.key, column.guessed = plain_key(own) or "", False

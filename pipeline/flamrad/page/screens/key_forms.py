@@ -108,6 +108,8 @@ class KeyForm:
         needed = {
             "thermocouple": log.has("traverse"),
             "particles": bool(materials),
+            "traverse_format": log.has("traverse"),
+            "spectrum_format": log.has("spectrum"),
             "scan_format": log.has("scan1"),
         }
         flow = ("gas_flow", "gas_flow_temperature") * is_fed(editor)
@@ -115,12 +117,19 @@ class KeyForm:
         found = [self._section("Run", Spot(RUN), RunFile, top)]
         for title, spot, model in self._sections(RUN, RunFile):
             section = self._section(title, spot, model, idle if spot.key == "setup" else (), flow)
-            section.removable = spot.path[0] == "materials" and spot.key not in materials
-            if needed.get(str(spot.path[0]), True) or any(own.stated or own.leads for own in section.fields):
+            is_needed = needed.get(spot.key, True) if spot.path[0] != "materials" else spot.key in materials
+            section.removable = not is_needed and (
+                bool(editor.files.get(spot)) or spot.path[0] == "materials"
+            )
+            if is_needed or section.removable or any(own.leads for own in section.fields):
                 found.append(section)
             if spot.path == ("setup",):
                 found.append(_split_off(section, "Pyrometer or radiometer", PyrometerSetup.model_fields))
-        return [section for section in found if section.fields or section.more or section.leads]
+        return [
+            section
+            for section in found
+            if section.fields or section.more or section.leads or section.removable
+        ]
 
     def calibration(self, label: str) -> list[FormSection]:
         found = [self._section("Calibration", Spot(label), Calibration)]

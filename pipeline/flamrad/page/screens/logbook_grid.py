@@ -1,7 +1,9 @@
 """The logbook as a grid."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 
 from flamrad.formats.identity import relative_path
@@ -14,7 +16,7 @@ from flamrad.page.screens.leads import Lead
 from flamrad.page.screens.phrases import key_title, units_of
 from flamrad.run.keys.measurement_table import PLACES, SCAN_COLUMNS
 from flamrad.run.keys.run_file import AMOUNTS, MODEL
-from flamrad.run.keys.table_cells import AMOUNT, parts_of
+from flamrad.run.keys.table_cells import AMOUNT
 
 _GROUPS = {
     "scans": "Scans",
@@ -37,8 +39,9 @@ class GridColumn:
     width: int
 
 
-def column_choices(scans: int) -> dict[str, dict[str, str]]:
+def column_choices(editor: Editor) -> dict[str, dict[str, str]]:
     """Every column that a logbook may have, by group, with its title."""
+    scans = next(n for n in count(2) if not editor.log.has(f"scan{n}"))
     numbered = [
         ("scans", str(n), key)
         for n in range(1, scans + 1)
@@ -93,7 +96,7 @@ def grid_columns(editor: Editor, leads: list[Lead], files: list[Path], more: lis
     for key in _keys(editor, [*troubled, *more]):
         spot, cells = Spot(0, (key,)), [row.cells.get(key, "") for row in log.rows]
         unit, units = log.units.get(key, ""), units_of(accepted_at(spot).kinds, log.units.get(key, ""))
-        bare = any(cell[:1].isdigit() and not parts_of(cell)[2] for cell in cells)
+        bare = any(re.fullmatch(r"[-+\d.eE ±]+", cell) for cell in cells)
         settable = any(units) and (bare or log.sheet or key in log.headers)
         help_text = form_field(editor, spot, [], []).help if log.rows else ""
         width = min(max(7, *(len(cell) + 2 for cell in [*cells, ""])), _WIDEST)

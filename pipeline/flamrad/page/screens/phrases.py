@@ -1,8 +1,12 @@
 """Keys, units and messages in a technician's words. A key that is not named here is shown as it is spelt."""
 
 import re
+from os import PathLike
+from pathlib import Path
 
-from flamrad.page.editing.spots import Spot
+from flamrad.page.editing.accepted import declaration
+from flamrad.page.editing.spots import RUN, Spot
+from flamrad.run.keys.measurement_table import PLACES
 from flamrad.units.kinds import Kind
 
 _TABLE_TITLES = {
@@ -57,11 +61,13 @@ _UNITS = {
     ("m^3/s", "m^3/s"): ("m^3/s", "m^3/h", "l/min"),
     ("", "%"): ("", "%", "ppm"),
 }
+_KEY = re.compile(r'(?<![\w"./-])[a-z]+(?:[_.][a-z]+)+(?![\w"/-]|\.\w)')
 _IN_TOML = re.compile(r"(?<=[.?]) [A-Z][^.]*?(?: = [{\[]|\[\[).*$")
 
 
 def key_title(key: str, table: str = "") -> str:
-    stem, number = re.fullmatch(r"(.*?)((?<=[a-z]{3})\d*)?", key).groups("")  # type: ignore[union-attr]
+    stem = re.sub(r"(?<=[a-z]{3})\d+$", "", key)
+    number = key[len(stem) :]
     if known := _TITLES.get(f"{table}.{key}") or _TITLES.get(key):
         return known
     words = " ".join(_TITLES.get(part, part.replace("_", " ")) for part in stem.split("."))
@@ -95,7 +101,18 @@ def unit_text(unit: str) -> str:
     return unit
 
 
-def plain_words(text: str) -> str:
-    """Without a remedy that is written in TOML: on the page, the field is at hand."""
-    text = _IN_TOML.sub("", text)
+def _key_in_words(key: re.Match[str]) -> str:
+    *table, last = key[0].split(".")
+    if table[:1] == ["measurement"] and declaration(Spot(RUN, (*table, last))):
+        return f"“{key_title(last)}”"
+    if table and any(declaration(Spot(home, (table[0], last))) for home in (RUN, "calibration.toml")):
+        return f"“{spot_title(Spot(RUN, (table[0], last)))}”"
+    return f"“{key_title(last)}”" if not table and last in PLACES else key[0]
+
+
+def plain_words(text: str, file: str | PathLike[str] | None = None) -> str:
+    """With titles for keys, and without a remedy that is written in TOML: the field is at hand."""
+    text = _KEY.sub(_key_in_words, _IN_TOML.sub("", text))
+    if file:
+        return f"{Path(file).name}: {text}"
     return text[:1].upper() + text[1:] if re.match(r"[a-z]+ ", text) else text

@@ -40,7 +40,7 @@ async function send(name, values, fields, base) {
   const keeps = name === "what_if" || (!response.ok && fields[0]?.closest("form"));
   fields.forEach((field, n) => keeps || field.value !== before[n] || typed.delete(field));
   if (response.ok) fields[0]?.closest("dialog")?.close();
-  await (answer.go ? go(answer.go, name === "give_purpose") : refresh());
+  await (answer.go ? go(answer.go) : refresh());
   if (answer.focus) reveal(answer.focus);
   // A long text is not lost to a conflict. Saving it once more is then a choice.
   if (keeps) fields.forEach((field) => typed.has(field) && typed.set(field, present()));

@@ -32,6 +32,7 @@ export async function refresh() {
   let text = null;
   try {
     const response = await fetch(location.pathname + location.search);
+    if (response.redirected && turn === latest) history.replaceState(null, "", response.url);
     if (response.status !== 403) text = await response.text();
   } catch {
     // The banner says so.
