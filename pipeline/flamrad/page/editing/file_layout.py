@@ -134,6 +134,8 @@ def choose_column(editor: Editor, spots: list[Spot], reading: FileReading, numbe
     stated = {own for spot in spots for own in editor.entry(spot).get("columns", {})}
     for own in dict.fromkeys([*editor.entry(target).get("columns", {}), *keys.get("columns", {}), *after]):
         numbers, spot = after.get(own, []), target.below("columns", own)
+        if numbers == before.get(own) and own not in keys.get("columns", {}):
+            continue  # it is found by its name, and other files of the kind may lack it
         if len(numbers) > 1:
             in_a_row = numbers == list(range(numbers[0], numbers[-1] + 1))
             editor.put(spot, f"{numbers[0]} to {numbers[-1]}" if in_a_row else "; ".join(map(str, numbers)))

@@ -127,6 +127,10 @@ class MeasurementRows:
     def has(self, *keys: str) -> bool:
         return any(key in row.cells for row in self.rows for key in keys)
 
+    @property
+    def has_scans(self) -> bool:
+        return any(key[:4] == "scan" and key[4:].isdecimal() for row in self.rows for key in row.cells)
+
     def unit(self, row: MeasurementRow, key: str) -> str | None:
         return self.units.get(key) if row.block is None and key not in row.amended else None
 

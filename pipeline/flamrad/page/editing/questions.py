@@ -41,7 +41,7 @@ def _is_moot(editor: Editor, spot: Spot) -> bool:
     if spot.home != RUN:
         return spot.key == "prism" and bool(editor.files.get(Spot(spot.home, ("drum", "grating"))))
     if spot == CALIBRATION_KEY or table == "scan_format":
-        return not log.has("scan1")
+        return not log.has_scans
     if table in ("thermocouple", "traverse_format") or spot.key in ("mean", "wall_temperature"):
         corrected = editor.files.get(Spot(RUN, ("thermocouple", "corrected"))) is True
         return not log.has("traverse") or (corrected and spot.key in (*_OF_WIRE, "wall_temperature"))
@@ -51,7 +51,7 @@ def _is_moot(editor: Editor, spot: Spot) -> bool:
 
 
 def settle(editor: Editor) -> None:
-    """Take away the marks and guesses that no longer apply, and give each material that is named its table."""
+    """Take away the marks and guesses that no longer apply, and give each material its table."""
     for spot in [*editor.marks(), *editor.files.guesses(RUN)]:
         if _is_moot(editor, spot):
             editor.put(spot, "")

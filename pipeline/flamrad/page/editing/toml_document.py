@@ -8,9 +8,10 @@ from typing import Any
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
-from tomlkit.items import AoT, Item, Table
+from tomlkit.items import AoT, InlineTable, Item, Table
 
 from flamrad.errors import InputError
+from flamrad.run.draft.offers import toml_value
 from flamrad.run.keys.validation import Location, walk
 
 _GONE = "\N{SYMBOL FOR DELETE}"  # stands for a value while its line is looked for
@@ -32,15 +33,7 @@ def at(node: Any, path: Location) -> Any:
 
 
 def _inline(value: Any) -> Any:
-    if isinstance(value, dict):
-        table = tomlkit.inline_table()
-        table.update({key: _inline(child) for key, child in value.items()})
-        return table
-    if isinstance(value, list):
-        array = tomlkit.array()
-        array.extend(map(_inline, value))
-        return array
-    return value
+    return tomlkit.value(toml_value(value))
 
 
 def _headed(value: Any, of_tables: bool = False) -> Any:
@@ -86,13 +79,27 @@ def _checked(text: str, wanted: dict[str, Any]) -> str:
     return text
 
 
+def _with_braces_rewritten(text: str, path: Location, wanted: dict[str, Any]) -> str | None:
+    """For a key within braces, which hold no comments: tomlkit would space them unevenly."""
+    document = tomlkit.parse(text)
+    for depth in range(1, len(path)):
+        if isinstance(at(document, path[:depth]), InlineTable):
+            at(document, path[: depth - 1])[path[depth - 1]] = _inline(at(wanted, path[:depth]))
+            return _checked(tomlkit.dumps(document), wanted)
+    return None
+
+
 def with_key(text: str, path: Location, value: Any) -> str:
     try:
         wanted, document = tomllib.loads(text), tomlkit.parse(text)
         path, value = _resolved(wanted, path, value)
         _store(at(wanted, path[:-1]), path[-1], copy.deepcopy(value))
+        if rewritten := _with_braces_rewritten(text, path, wanted):
+            return rewritten
         holder = at(document, path[:-1])
-        headed = len(path) == 1 or isinstance(holder, AoT) or path[:-1] == ("materials",)
+        headed = (
+            len(path) == 1 or isinstance(holder, AoT) or path[:-1] == ("materials",) or path[1:] == ("cells",)
+        )
         if (
             headed
             and isinstance(value, dict | list)
@@ -116,6 +123,8 @@ def without_key(text: str, path: Location) -> str:
         if (old := at(wanted, path)) is None:
             return text
         del at(wanted, path[:-1])[path[-1]]
+        if rewritten := _with_braces_rewritten(text, path, wanted):
+            return rewritten
         if isinstance(path[-1], str) and not isinstance(old, dict):
             marked = tomlkit.parse(text)
             at(marked, path[:-1])[path[-1]] = _GONE
@@ -137,7 +146,8 @@ def _items(node: Any, path: Location = ()) -> Iterator[tuple[Location, Item]]:
         body = node.value.body if isinstance(node, Table) else getattr(node, "body", ())
         children = [(key.key, item) for key, item in body if key]
     for step, item in children:
-        yield (*path, step), item
+        if not (isinstance(item, Table) and item.is_super_table()):  # which has no heading of its own
+            yield (*path, step), item
         yield from _items(item, (*path, step))
 
 

@@ -73,7 +73,7 @@ class RunScreen:
 
     def render(self, template: str, step: str, **values: Any) -> str:
         editor, history = self.editor, self.memory.history
-        scanned = bool(editor.calibrations) or editor.log.has("scan1")
+        scanned = bool(editor.calibrations) or editor.log.has_scans
         steps = [own for own in _STEPS if own != "calibration" or scanned or own == step]
         return render_template(
             template,

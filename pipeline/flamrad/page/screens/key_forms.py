@@ -103,17 +103,17 @@ class KeyForm:
 
     def rig(self) -> list[FormSection]:
         editor, log = self._editor, self._editor.log
-        spectral, materials = log.has("scan1", "spectrum"), materials_of(editor)
+        spectral, materials = log.has_scans or log.has("spectrum"), materials_of(editor)
         idle = idle_setup_keys(spectral, log.has("traverse"), log.has(*READINGS))
         needed = {
             "thermocouple": log.has("traverse"),
             "particles": bool(materials),
             "traverse_format": log.has("traverse"),
             "spectrum_format": log.has("spectrum"),
-            "scan_format": log.has("scan1"),
+            "scan_format": log.has_scans,
         }
         flow = ("gas_flow", "gas_flow_temperature") * is_fed(editor)
-        top = ("calibration",) * (not log.has("scan1")) + ("spectral_points",) * (not spectral)
+        top = ("calibration",) * (not log.has_scans) + ("spectral_points",) * (not spectral)
         found = [self._section("Run", Spot(RUN), RunFile, top)]
         for title, spot, model in self._sections(RUN, RunFile):
             section = self._section(title, spot, model, idle if spot.key == "setup" else (), flow)

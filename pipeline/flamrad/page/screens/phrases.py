@@ -62,7 +62,7 @@ _UNITS = {
     ("", "%"): ("", "%", "ppm"),
 }
 _KEY = re.compile(r'(?<![\w"./-])[a-z]+(?:[_.][a-z]+)+(?![\w"/-]|\.\w)')
-_IN_TOML = re.compile(r"(?<=[.?]) [A-Z][^.]*?(?: = [{\[]|\[\[).*$")
+_IN_TOML = re.compile(r"(?<=[.?]) [A-Z][^.]*?(?: = [{\[]|\[\[|[Aa]dd \w+ = ).*$")
 
 
 def key_title(key: str, table: str = "") -> str:
