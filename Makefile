@@ -21,12 +21,14 @@ lint: $(VENV)/dev.stamp
 
 # The manual as a site. A broken link fails the build.
 docs: $(VENV)/dev.stamp
-	NO_MKDOCS_2_WARNING=1 $(BIN)/python -m mkdocs build --strict --site-dir build/site
+	rm -rf build/site
+	$(BIN)/python scripts/build_site.py build/site
 	@echo "Open build/site/index.html"
 
 # The schemas, the record of the API, and the manual's pages that are made from the code.
 generated: $(VENV)/dev.stamp
-	for name in run_file output chain corrections; do $(BIN)/python scripts/$${name}_reference.py || exit; done
+	$(BIN)/python scripts/json_schemas.py
+	$(BIN)/python scripts/write_reference.py
 	$(BIN)/python scripts/tutorial_printout.py
 	$(BIN)/python tests/promises/test_api.py
 
