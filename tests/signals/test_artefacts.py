@@ -44,4 +44,12 @@ def test_a_rail_is_found_under_flicker_and_later_noise():
 def test_few_readings_are_at_a_rail_only_if_they_repeat_to_the_last_digit():
     held = np.array([794.9, 954.7, 1236.8, 1372.0, 1372.0, 1372.0, 1239.8, 954.9, 800.7])
     assert list(np.flatnonzero(artefacts.at_rail(held))) == [3, 4, 5]
+    assert artefacts.at_rail(np.array([1469.68, 1573.04, 1743.28, 1854, 1854, 1854, 1665.16, 1469.68])).any()
+    fahrenheit = np.random.default_rng(0).normal(1800, 0.7, 400).round()
+    assert not artefacts.at_rail((fahrenheit - 32) / 1.8).any()
     assert not artefacts.at_rail(np.array([900.0, 1340, 1360, 1370, 1370, 1370, 1360, 1350, 910])).any()
+
+
+def test_the_faint_end_of_a_band_is_no_step():
+    cut_off_wing = 4e-3 * (X < 0.5) + 2e-3 + np.exp(-(((X - 0.57) / 0.02) ** 2))
+    assert not artefacts.steps(cut_off_wing, estimate_noise(cut_off_wing), resolved=False)

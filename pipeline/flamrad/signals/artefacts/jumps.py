@@ -17,7 +17,9 @@ LEAST_STEP = 0.04  # no range switch is finer
 SIGNIFICANT = 6.0  # standard deviations of chance; so many, since every sample of every scan is tried
 SURROUNDINGS = 40  # places on either side, which show what chance gives
 BEYOND_NOISE = 7.0  # a jump over the noise, or over the logger's last digit, which steps too
-FAINT, LEAST_FAINT_STEP = 1e-3, 0.5  # below this share of the peak, a shift of the zero makes lesser steps
+# Below this share of the peak, the wings of bands and a shift of the zero make steps too. One counts there
+# only if it is large, and if the signal keeps its level on either side for so many samples.
+FAINT, LEAST_FAINT_STEP, LEVEL_REACH = 0.02, 0.5, 14
 ABRUPT = 0.55  # of a step, between two samples; a slit spreads an edge over more
 APART = 6  # samples, within which two findings are one step
 # A settling amplifier makes this share of its move at once, and then slows no faster than a filter would.
@@ -75,6 +77,13 @@ def _settles(level: Array, at: Array, skipped: int) -> Array:
     return np.asarray(at_once & (third * first > SLOWEST_DECAY * second**2))
 
 
+def _is_plain(logarithm: Array, at: int, size: float) -> bool:
+    """Whether the step is large, and stands between two stretches that are level by comparison."""
+    sides = logarithm[max(at + 1 - LEVEL_REACH, 0) : at + 1], logarithm[at + 1 : at + 1 + LEVEL_REACH]
+    drifts = [np.ptp([np.median(half) for half in np.array_split(side, 2)]) for side in sides]
+    return bool(abs(size) > LEAST_FAINT_STEP and np.sum(drifts) < abs(size) / 2)
+
+
 def steps(y: Array, noise: Array, resolved: bool) -> list[tuple[int, float]]:
     """The index before each place where a smooth signal jumps and stays, and the factor of the jump.
 
@@ -88,15 +97,16 @@ def steps(y: Array, noise: Array, resolved: bool) -> list[tuple[int, float]]:
     jumps = slopes[1:-1] - (slopes[:-2] + slopes[2:]) / 2
     beyond_noise = np.abs(np.diff(y)) > BEYOND_NOISE * np.maximum(noise[1:], resolution(y))
     suspects = np.flatnonzero(beyond_noise & (np.abs(jumps) > LEAST_STEP / 2))
-    least = np.where(level < FAINT * np.nanmax(level), LEAST_FAINT_STEP, LEAST_STEP)
+    faint = np.maximum(level[:-1], level[1:]) < FAINT * np.nanmax(level)
     found: dict[int, float] = {}
     for fit in (_SUDDEN + _SETTLING * resolved) * bool(suspects.size):
         at = suspects[(suspects + fit.offsets[0] >= 0) & (suspects + fit.offsets[-1] < y.size)]
         sizes, doubts = fit.sizes(logarithm, at)
         shaped = _settles(level, at, fit.skipped) if fit.skipped else jumps[at] * sizes > ABRUPT * sizes**2
-        clear = shaped & (np.abs(sizes) > np.maximum(fit.margin * doubts, least[at]))
+        clear = shaped & (np.abs(sizes) > np.maximum(fit.margin * doubts, LEAST_STEP))
         for place, size in zip(at[clear].tolist(), sizes[clear], strict=True):
             new = all(abs(place - known) > APART for known in found)
-            if new and abs(size) > SIGNIFICANT * fit.chance(logarithm, place):
+            credible = new and (not faint[place] or _is_plain(logarithm, place, size))
+            if credible and abs(size) > SIGNIFICANT * fit.chance(logarithm, place):
                 found[place] = float(np.exp(size))
     return sorted(found.items())

@@ -18,6 +18,10 @@ FEWEST_IDENTICAL = 3
 # A peak or a noise that reaches one level of the last digit fills the levels just below it as well, so a
 # pile must hold twice as many readings as the next eight levels together.
 LEVELS_BELOW, PILE = 8, 2
+FINEST_DIGIT, WHOLE = (
+    100,
+    0.02,
+)  # the parts of the least gap that are tried, and what counts as a whole number
 
 FEWEST_LEVEL = 8  # samples, to tell a top's noise from its shape
 NEAR_TOP = 0.93  # of the highest reading: the samples that give the top's noise
@@ -38,12 +42,23 @@ MOST_DUMMIES = 64  # linear arrays have up to some tens of pixels that see no li
 LEAP = 5.0  # from them to the light, over its largest move; a signal runs into a rail with no leap
 
 
+def _last_digit(levels: Array) -> float:
+    """The step between recorded levels. Few levels are seldom neighbours, but their gaps share a divisor."""
+    gaps = np.diff(levels)
+    if levels.size >= SHORTEST:
+        return float(gaps.min())
+    digits = gaps.min() / np.arange(1, FINEST_DIGIT + 1)
+    counts = gaps / digits[:, None]
+    divides = np.all(np.abs(counts - np.round(counts)) < WHOLE, 1)
+    return float(digits[np.argmax(divides) if np.any(divides) else -1])
+
+
 def _piled_up(y: Array) -> Array:
     levels = np.unique(y)
     at_top = y == levels[-1]
     if at_top.sum() < FEWEST_IDENTICAL or levels.size < FEWEST_IDENTICAL:
         return np.zeros(y.size, bool)
-    just_below = ~at_top & (y > levels[-1] - (LEVELS_BELOW + 0.5) * np.diff(levels).min())
+    just_below = ~at_top & (y > levels[-1] - (LEVELS_BELOW + 0.5) * _last_digit(levels))
     return np.asarray(at_top & (at_top.sum() >= PILE * just_below.sum()))
 
 
