@@ -41,7 +41,7 @@ def test_a_good_verdict_says_what_could_not_be_seen_and_another_names_the_suspec
     ds = with_untested_scale(quickly(powder_run()))
     assert "instrument's scale" in blind_spots(ds) and blind_spots(ds) in flat(results_text(ds))
     suspected = results_text(with_hidden_errors(ds, "path_length far_wall", far_wall=0.1))
-    assert "likeliest first: the path length (see setup.path_length); a warm far wall" in flat(suspected)
+    assert "likeliest first: the path length (see setup.path_length); the far wall's" in flat(suspected)
 
 
 def test_the_top_holds_the_verdict_its_reason_and_both_values_of_k():

@@ -9,7 +9,7 @@ import pytest
 import flamrad
 from bench_rig import WAVELENGTH, planck
 from flamrad.physics.thermocouples.convection import CORRELATIONS, Flow
-from flamrad.present.printout import results_text
+from flamrad.present.basis import most_worth_stating
 from gray_rig import K, powder_run, quickly, traverse
 
 
@@ -22,7 +22,7 @@ def test_an_input_without_a_plus_minus_gets_a_typical_one_that_the_budget_marks(
         0,
     ]
     assert json.loads(ds.assumed_uncertainties)["measurement.particles.volume_fraction"] == "5 %"
-    assert "most worth stating is thermocouple.offset" in " ".join(results_text(ds).split())
+    assert "most worth stating is thermocouple.offset" in most_worth_stating(ds)
     assert ds.absorption_constant[0] == quickly(powder_run()).absorption_constant[0]
 
 

@@ -27,7 +27,7 @@ class Method:
 METHODS = {
     "reading": Method(3, "from data files and tables to numbers"),
     "wavelength": Method(1, "the wavelength scale"),
-    "response": Method(2, "from signal to spectral intensity"),
+    "response": Method(3, "from signal to spectral intensity"),
     "fouling": Method(2, "the window's fouling"),
     "temperature": Method(2, "from readings to the mean gas temperature"),
     "emittance": Method(2, "total, gas and particle emittance"),
@@ -139,6 +139,7 @@ _OF_THE_CROSS_CHECKS = (
     *("opaque_band_emittance", "opaque_band_ratio", "path_fuel_effect"),
 )
 _OF_THE_COLOUR = tuple(name for name in SECTIONS["Continuum"] if name not in _OF_THE_CROSS_CHECKS)
+_OF_THE_BAND = ("wanted_lower", "wanted_upper", "gap_share", "band_shortfall", "scan_shortfall")
 _POINTS = ("junction_temperature", "point_position", "point_depth", "segment_length", *_SPECIES)
 _WEIGHTS = ("random_emittance_particles", "random_absorption_thickness")
 _OF_READINGS = (Flag.FILE_READING, Flag.CLIPPED, Flag.DATA_GAPS, Flag.SPIKES_REMOVED)
@@ -443,9 +444,9 @@ CORRECTIONS = (
     Correction(
         "reading",
         3,
-        "A cropped SIF file keeps its wavelengths, and an SPE 3 file its exposure",
-        "The wavelengths of a cropped or binned Andor file were counted from the sensor's first pixel, and "
-        "were tens of nanometres off. Two kinds of SPE 3 file lost their exposure.",
+        "A camera's file keeps its wavelengths and its exposure",
+        "The wavelengths of a cropped or binned SIF or SPE file were counted from the sensor's first pixel, "
+        "and were tens of nanometres off. Some SPE files lost their exposure, or that of their gate.",
         "Runs with .sif or .spe files.",
         lambda case: _has_file(case, ".sif", ".spe"),
         _SIGNALS,
@@ -454,13 +455,14 @@ CORRECTIONS = (
     Correction(
         "reading",
         3,
-        "Dummy pixels, stuck readings and overflow codes are left out of a spectrum",
+        "Only light is taken for a spectrum's signal",
         "A detector's dummy pixels and an instrument's codes for no reading were taken for light, and a "
-        "shoulder could be taken for saturation. The band, and all that is summed over it, moves with them.",
+        "small dark column was ignored. A shoulder could be taken for saturation, a last digit for a spike, "
+        "and a gate that did not set the exposure for one that did.",
         "Runs whose scans or spectra have such readings. One of the two reductions says so.",
-        lambda case: _spectral(case) and case.warned(*_OF_READINGS),
+        lambda case: _spectral(case) and case.warned(*_OF_READINGS, Flag.EXPOSURE_MISMATCH),
         _SIGNALS,
-        (*_AFTER_SIGNALS, "wanted_lower", "wanted_upper", "gap_share"),
+        (*_AFTER_SIGNALS, *_OF_THE_BAND),
     ),
     Correction(
         "reading",
@@ -471,6 +473,39 @@ CORRECTIONS = (
         lambda case: case.has("traverse", "pyrometer", "intensity") and case.warned(*_OF_READINGS),
         (*_POINTS, "reading_count"),
         (*_AFTER_READINGS, *_INTENSITY, *_EMITTANCE),
+    ),
+    Correction(
+        "reading",
+        3,
+        "A spectrum per steradian, with no area, is only a shape",
+        "A spectrum or a lamp's table in W/sr/nm was read as a radiance per wavenumber.",
+        "Runs with such a file. The new reduction says that it gives only shapes.",
+        lambda case: _spectral(case) and case.warned(Flag.RELATIVE_ONLY),
+        ("spectral_intensity", "given_intensity", "response"),
+        (*_SIGNALS, *_AFTER_SIGNALS),
+        last_resort=True,
+    ),
+    Correction(
+        "reading",
+        3,
+        "A gap in a log's clock does not change how the clock is read",
+        'A gap such as "n.a." made hours and minutes read as minutes and seconds, or lost the dates.',
+        "Runs that average a window of a log with gaps in its times.",
+        lambda case: case.values("reading_count").size > 0,
+        ("reading_count", "reading_drift"),
+        (*_INTENSITY, *_EMITTANCE),
+        last_resort=True,
+    ),
+    Correction(
+        "response",
+        3,
+        "The band ends where the standard sinks into its noise",
+        "By default the band reached over stretches in which the standard's signal came and went, and the "
+        "totals bridged their gaps.",
+        "Runs with scans and no setup.band.",
+        lambda case: case.has("scans") and not case.has("setup.band"),
+        ("band_lower", "band_upper"),
+        (*_SIGNALS, *_AFTER_SIGNALS, *_OF_THE_BAND),
     ),
     Correction(
         "forward_model",

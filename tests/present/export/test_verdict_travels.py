@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import flamrad
+from flamrad.dataset.access import Finding, with_findings
 from flamrad.dataset.files import open_output
+from flamrad.dataset.flags import Flag
 from flamrad.formats.netcdf import netcdf_bytes
 from flamrad.present.export.forms import export_files
 from flamrad.present.export.latex import escaped, latex_tables
@@ -31,7 +32,10 @@ def released(name):
 
 @pytest.fixture(scope="module")
 def doubtful():
-    ds = flamrad.reduce(RELEASE / "raw/spectra.toml", overrides={"thermocouple.offset": "-60 K"}, draws=10)
+    ds = with_findings(
+        released("spectra"), [Finding(Flag.RUN_DISAGREES, "", "The temperatures are too high.")]
+    )
+    ds.attrs["verdict"] = "check"
     return with_hidden_errors(ds, "thermocouple_scale", thermocouple_scale=0.1).assign_attrs(title="a & b")
 
 

@@ -64,7 +64,7 @@ def visit(browser, tmp_path):
     assert not events
 
 
-@pytest.mark.parametrize(("run", "figures"), [("example", 13), ("flames", 12), ("awkward", 12), ("crowd", 7)])
+@pytest.mark.parametrize(("run", "figures"), [("example", 15), ("flames", 14), ("awkward", 14), ("crowd", 9)])
 def test_a_page_opens_offline_with_legible_figures(visit, request, run, figures):
     tab = visit(request.getfixturevalue(f"{run}_page"))
     svgs = tab.locator("figure svg")

@@ -36,9 +36,8 @@ def test_the_figures_are_written_as_files(command, few_figures, tmp_path, suffix
     outcome = command("report", few_figures, "--figures", tmp_path / "figures", "--format", suffix)
     assert outcome.status == 0
     files = {file.name: file.read_bytes() for file in (tmp_path / "figures").iterdir()}
-    assert set(files) == {
-        f"run-{n}.{suffix}" for n in ("traverses", "totals", "path_fit", "absorption_fit", "dispersion_fit")
-    }
+    names = "modelled_totals", "traverses", "totals", "path_fit", "absorption_fit", "dispersion_fit"
+    assert set(files) == {f"run-{name}.{suffix}" for name in names}
     assert all(content.startswith(start) for content in files.values())
     if suffix == "svg":
         assert "with _$a^$<b>" in ElementTree.fromstring(files["run-totals.svg"]).itertext()

@@ -76,7 +76,7 @@ def test_a_bound_and_the_suspects_reach_the_index_and_the_summary(flames):
     ds["path_absorption_constant_lower"][:], ds["path_absorption_constant_upper"][:] = 3.14e5, np.inf
     rows = [row("opaque", json.loads(json.dumps(index_entry(ds), allow_nan=False)))]
     text = Page(render_index(rows)).text()
-    assert "soot, path: at least 3.1 × 10⁵" in text and "Suspect: a warm far wall" in text
+    assert "soot, path: at least 3.1 × 10⁵" in text and "Suspect: the far wall's temperature" in text
     [line] = pd.read_csv(io.BytesIO(summary_table(rows))).to_dict("records")
     assert np.isnan(line["path_K soot (m-1)"]) and line["at least path_K soot (m-1)"] == 3.14e5
     assert line["suspects"] == "far_wall"

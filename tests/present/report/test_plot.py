@@ -244,3 +244,15 @@ def test_a_figure_shows_in_a_notebook_and_leaves_the_users_settings(flames):
 def test_what_cannot_be_drawn_is_refused_in_words(flames, call, words):
     with pytest.raises(InputError, match=words):
         call(flames)
+
+
+def test_the_measured_radiation_is_set_against_the_model(flames):
+    excess = 100 * (flames.total_intensity / flames.modelled_intensity - 1).values
+    axes = plot.modelled_totals(flames).axes[0]
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["clean", "thin", "thick"]
+    assert all(drawn(axes, [excess[row]], [row]) for row in range(3))
+    own = Figure().subplots()
+    plot.modelled_spectra(flames, "thin", ax=own)
+    model = flames.modelled_spectral_intensity.loc["thin"]
+    assert drawn(own, flames.wavelength, model)
+    assert drawn(own, flames.wavelength, flames.spectral_intensity.loc["thin"] - model)

@@ -65,6 +65,17 @@ def _cases(old: xr.Dataset, new: xr.Dataset) -> Iterator[tuple[str, Case]]:
         yield name, Case(run, keys, reread, flags, partial(_own_values, new, name), weighed)
 
 
+def _pooled_cases(pool: xr.Dataset) -> Iterator[tuple[str, Case]]:
+    """A pool records no keys, so those that its corrections ask for are told from its values."""
+    names = texts(pool, "measurement")
+    excluded = texts(pool, "excluded") or [""] * len(names)
+    weighed = bool((values(pool, "fit_points") > 1).any())
+    for name, material, reason in zip(names, texts(pool, "particle_material"), excluded, strict=True):
+        own = partial(_own_values, pool, name)
+        keys = {"particles": material, "exclude": reason, "spectrum": own("band_lower").any()}
+        yield name, Case({}, keys, False, frozenset(), own, weighed)
+
+
 def _with_dependants(ds: xr.Dataset, names: set[str]) -> set[str]:
     """Also the measurements whose gas-only flame is among them."""
     pairs = zip(texts(ds, "measurement"), texts(ds, "gas_only"), strict=True)
@@ -72,8 +83,8 @@ def _with_dependants(ds: xr.Dataset, names: set[str]) -> set[str]:
 
 
 def _concerned(correction: Correction, new: xr.Dataset, cases: dict[str, Case]) -> set[str]:
-    if is_pool(new):  # its runs' values are taken as they are
-        return {*texts(new, "measurement")} if correction.method in POOLING_METHODS else set()
+    if is_pool(new) and correction.method not in POOLING_METHODS:  # its runs' values are taken as they are
+        return set()
     return _with_dependants(new, {name for name, case in cases.items() if correction.concerns(case)})
 
 
@@ -111,7 +122,7 @@ def explain(old: xr.Dataset, new: xr.Dataset, found: Comparison) -> Explanation:
     ]
     open_places = {change.name: set(change.subjects or [""]) for change in (*moved, *lost)}
     corrected: dict[Correction, list[str]] = {}
-    cases = {} if is_pool(new) else dict(_cases(old, new))
+    cases = dict(_pooled_cases(new) if is_pool(new) else _cases(old, new))
     between = corrections_between(versions_of(old.attrs), versions_of(new.attrs))
     for correction in sorted(between, key=lambda correction: correction.last_resort):
         signs = [change for change in (*found.results, *lost) if change.name in correction.moves]

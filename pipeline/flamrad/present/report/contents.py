@@ -59,10 +59,15 @@ def excluded(ds: xr.Dataset) -> Array:
 
 
 def outliers(ds: xr.Dataset) -> Array:
-    """Whether each measurement is an outlier. The warning is its material's, and starts with its name."""
+    """Whether each measurement is an outlier, as the reconciliation names it or else as the fit does.
+
+    The fit's warning is its material's, and starts with the measurement's name.
+    """
     names, wild = words(ds, "measurement"), set()
     for finding in findings(ds):
-        if finding.flag is FitFlag.OUTLIER:
+        if finding.flag is Flag.RUN_DISAGREES:
+            wild.add(finding.subject)
+        elif finding.flag is FitFlag.OUTLIER:
             wild.add(
                 max((name for name in names if finding.text.startswith(f"{name} ")), key=len, default="")
             )

@@ -63,7 +63,8 @@ def key_of(
     for material in materials:
         n = material.number
         number, *remark = typeset(cells[n]).partition(f" ({NO_UNCERTAINTY})")
-        result = f"{symbol} {'=' if np.isfinite(value[n]) else 'is'} {number}{unit}{''.join(remark)}"
+        result = f"{symbol} {'=' if np.isfinite(value[n]) else 'is'} {number}"
+        result += unit * any(map(str.isdigit, number)) + "".join(remark)
         result = "no fit" if cells[n] == ABSENT else result
         key.append((f"{literal(names[n], 20)}: {result}", material.look))
     marks = (
