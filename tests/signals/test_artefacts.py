@@ -51,5 +51,5 @@ def test_few_readings_are_at_a_rail_only_if_they_repeat_to_the_last_digit():
 
 
 def test_the_faint_end_of_a_band_is_no_step():
-    cut_off_wing = 4e-3 * (X < 0.5) + 2e-3 + np.exp(-(((X - 0.57) / 0.02) ** 2))
+    cut_off_wing = 4e-3 * (X < 0.5) + 2e-3 + np.exp(-(((X - 0.56) / 0.02) ** 2))
     assert not artefacts.steps(cut_off_wing, estimate_noise(cut_off_wing), resolved=False)
