@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pint import Quantity
 from scipy.constants import Stefan_Boltzmann
+from scipy.special import polygamma
 
 from fitted_materials import fitted_dataset
 from flamrad import InputError
@@ -15,6 +16,7 @@ from flamrad.gas import predict_spectrum
 from flamrad.material import materials_json
 from flamrad.modelling import ranges
 from flamrad.modelling.tabulation import mixture
+from flamrad.physics.gray_gases import minimax
 from flamrad.units.kinds import LENGTH
 
 GAS = {"co2": 0.1, "h2o": 0.2}
@@ -40,6 +42,12 @@ def table(tmp_path_factory):
     with pytest.raises(SystemExit):
         main(arguments(folder, "table.npz", {}))
     return dict(np.load(folder / "table.npz"))
+
+
+@pytest.fixture
+def few_trials(monkeypatch):
+    monkeypatch.setattr(minimax, "_POOL", 150)
+    monkeypatch.setattr(minimax, "_POWERS", (4,))
 
 
 def narrow_bands(temperature, length, absorption, **more):
@@ -94,7 +102,7 @@ def test_the_file_states_its_model_and_what_was_extrapolated(table):
     assert table["gas_model"] == "em2c-fit"
 
 
-def test_the_two_layer_k_is_used_only_with_a_warning(command, tmp_path):
+def test_the_two_layer_k_is_used_only_with_a_warning(command, tmp_path, few_trials):
     changes = {
         "--material": "ash",
         "--loading": "10 ppm",
@@ -110,18 +118,18 @@ def test_the_two_layer_k_is_used_only_with_a_warning(command, tmp_path):
         assert "two-layer K is used" in said and "Reduce the run again" in said and "few points" in said
 
 
-def test_particles_in_a_clear_gas_are_one_gray_gas(command, tmp_path):
+def test_particles_in_a_clear_gas_are_one_gray_gas(command, tmp_path, few_trials):
     assert command(*arguments(tmp_path, "t.npz", {"--gas": "n2=1"})).status == 0
     np.testing.assert_allclose(np.load(tmp_path / "t.npz")["gray_absorption"], ABSORPTION[:, None])
 
 
-def test_a_gas_alone_needs_no_material_and_is_marked_beyond_the_models_range(command, tmp_path):
+def test_a_gas_alone_needs_no_material_and_is_marked_beyond_the_models_range(command, tmp_path, few_trials):
     options = '--gas h2o=0.2 --temperature "2800 to 3200 K" --length "1 to 2 m" --pressure "10 atm"'
     outcome = command("tabulate", *shlex.split(options), "-o", tmp_path / "t.json")
     assert "h2o hold from 300 to 3000 K" in outcome.out and "used at 10 atm" in outcome.out
 
 
-def test_a_sum_that_misses_its_limit_is_not_written(command, tmp_path, monkeypatch):
+def test_a_sum_that_misses_its_limit_is_not_written(command, tmp_path, monkeypatch, few_trials):
     monkeypatch.setattr(mixture, "_COUNTS", (2,))
     outcome = command(*arguments(tmp_path, "t.json", {"--loading": "0"}))
     assert (outcome.status, (tmp_path / "t.json").exists()) == (1, False)
@@ -134,6 +142,12 @@ def test_a_sum_that_misses_its_limit_is_not_written(command, tmp_path, monkeypat
         ({"--gas": "co2=10"}, "--gas: co2 must be a mole fraction"),
         ({"--gas": "so2=0.1"}, 'no band parameters for "so2"'),
         ({"--gas": "co2=0,1"}, "ambiguous"),
+        ({"--gas": "co2=0.2 to 0.1"}, "the lowest and then the highest"),
+        ({"--gas": "co2=0.02 to 15"}, "co2 must be a mole fraction"),
+        ({"--gas": "co2=0.6 to 0.7, h2o=0.5 to 0.6"}, "add up to 1.1"),
+        ({"--gas": "co=0 to 0.1"}, "only co2 and h2o may have a range"),
+        ({"--gas": "co2=0.1 to 0.2, n2=0.9"}, "it fills the rest"),
+        ({"--soot": "2"}, "--soot: the soot must be a volume fraction"),
         ({"--loading": "5, 10"}, "needs its unit"),
         ({"--loading": "1,5 g/m^3"}, "ambiguous"),
         ({"--loading": "-1 g/m^3"}, "--loading: the loading must be"),
@@ -151,6 +165,43 @@ def test_a_wrong_option_is_named_with_its_remedy(command, tmp_path, changes, mes
     assert outcome.status and message in outcome.text
 
 
+def test_a_repeated_gas_option_is_refused(command, tmp_path):
+    outcome = command(*arguments(tmp_path, "t.json", {}), "--gas", "h2o=0.1")
+    assert outcome.status and "more than once" in outcome.text
+
+
+def test_a_header_needs_the_particles_density(command, tmp_path):
+    outcome = command(*arguments(tmp_path, "t.h", {"--material": "ash", "--loading": "1 ppm"}))
+    assert outcome.status and "Give it with --density" in outcome.text
+
+
+@pytest.mark.parametrize(
+    "text", ["co2=0.02 to 0.15, h2o=0.2", "CO2 = 2-15 % h2o=20 %", "co2=0.02..0.15;h2o:0.2"]
+)
+def test_ranges_of_composition_may_be_written_in_several_ways(text):
+    assert ranges.parse_gas(text) == {"co2": pytest.approx((0.02, 0.15)), "h2o": pytest.approx((0.2, 0.2))}
+
+
+def test_particles_that_absorb_as_k_over_wavelength_reach_the_gray_gases_and_the_bands(
+    command, tmp_path, few_trials
+):
+    changes = {"--law": "dispersion", "--gas": "n2=1", "--temperature": "1000-2000 K", "--length": "0.1-2 m"}
+    assert command(*arguments(tmp_path, "t.npz", changes)).status == 0
+    table = np.load(tmp_path / "t.npz")
+    temperature, length = table["temperature"], table["length"][:, None]
+    # The closed form for a cloud that absorbs k·v/λ, with the pentagamma function.
+    depth = 0.8 * 18e-3 / 1800 * length * temperature / 1.438777e-2
+    wanted = 1 - 15 / np.pi**4 * polygamma(3, 1 + depth)
+    weights = np.polynomial.polynomial.polyval(temperature / 1000, table["gray_weights"].T)
+    gray = -np.expm1(-table["gray_absorption"][2] * length) @ weights
+    in_bands = np.sum(
+        table["band_fraction"] * -np.expm1(-table["band_absorption"][2] * length[..., None]), -1
+    )
+    np.testing.assert_allclose(gray, wanted, rtol=0.03)
+    np.testing.assert_allclose(in_bands, wanted, rtol=2e-3)
+    assert np.isnan(table["particle_absorption"]).all()
+
+
 def test_the_materials_file_is_never_replaced(command, tmp_path):
     assert "left as it is" in command(*arguments(tmp_path, "k.json", {})).text
 
@@ -165,7 +216,8 @@ def test_any_text_is_read_as_sound_numbers_or_refused(text):
     for parse in (
         lambda: ranges.parse_range(text, LENGTH, "length"),
         lambda: ranges.parse_loadings([text], 1800.0),
-        lambda: list(ranges.parse_gas(text).values()),
+        lambda: np.ravel(list(ranges.parse_gas(text).values())),
+        lambda: [ranges.parse_soot(text)],
     ):
         try:
             assert all(0 <= value < np.inf for value in parse())

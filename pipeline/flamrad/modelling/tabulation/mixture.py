@@ -14,7 +14,8 @@ from flamrad.physics.gas import ATMOSPHERE, SPECIES, Bands
 from flamrad.physics.gas.paths import PRESSURE_RANGE, beyond
 from flamrad.physics.gray_gases.envelope import PARTICLES, Envelope, Limits
 from flamrad.physics.gray_gases.minimax import Accuracy, Aims, Progress, accuracy, fit_gray_gases
-from flamrad.physics.gray_gases.weighted_sum import WeightedSum, first_sum, with_polynomials
+from flamrad.physics.gray_gases.polynomial_weights import with_polynomials
+from flamrad.physics.gray_gases.weighted_sum import WeightedSum, first_sum
 
 LIMITS = Aims(emissivity=0.03, wall_flux=0.05)  # what a furnace's model should be able to count on
 # A fit aims lower, since the narrow bands themselves are 1 to 2 % from the table that they were fitted to.
@@ -153,7 +154,7 @@ class FittedSum(NamedTuple):
 def _classic_sum(mixture: Mixture, forms: list[WeightedSum], progress: Progress) -> FittedSum:
     # Constant coefficients cannot follow cool gas before a flame, so slabs must not pull them far.
     gases = fit_gray_gases(forms, mixture.envelope, AIMS._replace(wall_flux=1.0), progress)
-    gases = with_polynomials(gases, mixture.envelope)
+    gases = with_polynomials(gases, mixture.envelope, AIMS.emissivity)
     errors = accuracy(gases, mixture.envelope, progress)
     if not errors.emissivity <= LIMITS.emissivity:
         raise InputError(

@@ -29,7 +29,7 @@ _FIRST_STEPS, _STEPS = 30, 15  # of least squares, and of a round; more gain lit
 # The rounds bring the worst error down to about this many times the root mean square of least squares.
 _WORST_OVER_TYPICAL = 4.5
 _RESTRAINT = 1e-4  # pulls each parameter towards its start, which settles those that no trial decides
-_MARGIN = 1.1  # on a stated error, for what lies between the trials
+_MARGINS = (1.05, 1.1)  # on the stated errors, for what lies between the trials; slabs differ in more ways
 
 
 class GrayForm(Protocol):
@@ -156,5 +156,5 @@ def accuracy(form: GrayForm, envelope: Envelope, progress: Progress) -> Accuracy
     uniform, slabs = _misses(form, _trials(envelope, np.random.default_rng(1), _JUDGED_EVENNESS), (1, 1))
     if not slabs.size:
         return Accuracy(0.0, 0.0, 0.0)
-    errors = _MARGIN * uniform.max(), _MARGIN * slabs.max(), np.median(slabs)
+    errors = _MARGINS[0] * uniform.max(), _MARGINS[1] * slabs.max(), np.median(slabs)
     return Accuracy(*(float(np.ceil(1000 * error) / 1000) for error in errors))

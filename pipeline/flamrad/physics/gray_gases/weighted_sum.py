@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
-from numpy.polynomial import Chebyshev, Polynomial, polynomial
+from numpy.polynomial import polynomial
 
 from flamrad.numerics.arrays import Array
 from flamrad.physics.gray_gases.envelope import (
@@ -19,15 +19,12 @@ from flamrad.physics.gray_gases.envelope import (
     SOOT,
     Cells,
     Envelope,
-    LogAxis,
     Powers,
 )
 from flamrad.physics.gray_gases.trial_paths import GrayCells
 
 REFERENCE_TEMPERATURE = 1000.0  # K
 _ABSORPTION_DEGREE = 3  # in temperature; it lets cool gas pass the hot lines of a flame
-_HIGHEST_DEGREE = 20  # beyond it, powers of T cancel more digits than a double has
-_POLYNOMIAL_ERROR = 0.003  # in emissivity: a small part of the fit's own
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,8 +120,7 @@ def _first_scales(envelope: Envelope, count: int, windows: int) -> Array:
 
 def first_sum(envelope: Envelope, count: int, constant: bool) -> WeightedSum:
     """Where a fit starts. If `constant`, the gases' coefficients do not change with temperature."""
-    # Where the weights alone follow the temperature, a harder fit needs more terms as well as more gases.
-    degree = int(np.ceil(1 + 2 * envelope.axes[0].span)) + constant * (count // 4)
+    degree = int(np.ceil(1 + 2 * envelope.axes[0].span))
     absorption_powers = _powers(envelope, _ABSORPTION_DEGREE, 1)
     weight_powers = _powers(envelope, degree, 2)
     coloured = bool(envelope.soot or (envelope.particles and not envelope.gray_particles))
@@ -145,23 +141,3 @@ def first_sum(envelope: Envelope, count: int, constant: bool) -> WeightedSum:
         ]
     weights = np.zeros((len(weight_powers), count))
     return WeightedSum(scale, absorption_powers, terms, fitted, weight_powers, weights)
-
-
-def with_polynomials(gases: WeightedSum, envelope: Envelope) -> WeightedSum:
-    """For one composition: the same sum, with weights that are polynomials in T of the least degree."""
-    temperature = np.linspace(*envelope.temperature, 2001)
-    amounts = envelope.middle(np.zeros(temperature.size))
-    [absorption], [weight], _ = gases.at(Cells(envelope.axes, temperature[None], amounts[None]))
-    emitting = -np.expm1(-np.outer(absorption[0], LogAxis(*envelope.length).value(np.linspace(-1, 1, 9))))
-    scaled = temperature / REFERENCE_TEMPERATURE
-    for degree in range(_HIGHEST_DEGREE + 1):
-        series = [Chebyshev.fit(scaled, each, degree).convert(kind=Polynomial).coef for each in weight.T]
-        found = np.array([np.pad(each, (0, degree + 1 - each.size)) for each in series])
-        # A weight that dips below 0 is lifted, at the cost of all.
-        lift = np.maximum(-1.01 * polynomial.polyval(scaled, found.T).min(axis=1), 0)
-        found[:, 0] += lift
-        found /= 1 + lift.sum()
-        change = (polynomial.polyval(scaled, found.T).T - weight) @ emitting
-        if (np.abs(change) <= _POLYNOMIAL_ERROR * weight @ emitting).all():
-            break
-    return replace(gases, polynomials=found)
