@@ -41,10 +41,9 @@ def tabulate(*arguments):
 def doubted(tmp_path_factory):
     """The options for a material with an awkward name, from a run whose verdict is CHECK."""
     file = tmp_path_factory.mktemp("doubted") / "k.json"
-    dataset = fitted_dataset((AWKWARD, "other", "nothing"))
-    file.write_text(
-        materials_json(dataset.assign_attrs(verdict="check", suspects="path_length dirty_window"))
-    )
+    export = json.loads(materials_json(fitted_dataset((AWKWARD, "other", "nothing"))))
+    export["materials"][AWKWARD] |= {"verdict": "check", "suspects": ["path_length", "dirty_window"]}
+    file.write_text(json.dumps(export))
     return file, "--material", AWKWARD, "--loading", "0, 9 g/m^3"
 
 

@@ -24,7 +24,7 @@ _POOL = 3000  # uniform paths to choose from, as many slabs, and as many fresh o
 _FIRST, _TAKEN_IN = 600, 80  # of each kind: fitted from the start, and added in every round
 _NEIGHBOURS, _NEARNESS = 5, 0.25  # new trials around each of the worst, and their spread in places
 _FITTED_EVENNESS, _JUDGED_EVENNESS = 0.3, 0.5  # a fit sees more of the extremes, so that it holds in them
-_POWERS = (4, 4, 4, 6, 6, 6, 6, 6)  # of the errors, round by round
+_POWERS = (4, 4, 4, 6, 6, 6, 6, 6)  # of the errors, round by round, until all are within the aims
 _FIRST_STEPS, _STEPS = 30, 15  # of least squares, and of a round; more gain little
 # The rounds bring the worst error down to about this many times the root mean square of least squares.
 _WORST_OVER_TYPICAL = 4.5
@@ -73,9 +73,12 @@ def _misses(form: GrayForm, trials: list[TrialPaths], aims: Sequence[float]) -> 
 
 
 def _descend(form: Form, start: Array, trials: list[TrialPaths], aims: Aims, power: int) -> Form:
-    """Gauss and Newton's steps on the mean of this power of the misses. Only the errors reached matter, so
-    it takes a set number of steps and need not converge."""
+    """Gauss and Newton's steps on the mean of this power of the misses.
+
+    They need not converge: what counts is the error reached, and `accuracy` measures that.
+    """
     from scipy.optimize import minimize
+    from threadpoolctl import threadpool_limits
 
     # Higher powers are taken of misses near 1, so that the restraint counts alike in all rounds.
     present = np.mean(np.concatenate(_misses(form, trials, aims)) ** power) ** (1 / power)
@@ -95,18 +98,19 @@ def _descend(form: Form, start: Array, trials: list[TrialPaths], aims: Aims, pow
         value = weights @ misses**2 / power + _RESTRAINT * moved @ moved / 2
         return value, gradient, slopes.T @ slopes + _RESTRAINT * np.eye(moved.size)
 
-    found = minimize(
-        lambda parameters: expansion(parameters.tobytes())[:2],
-        form.parameters,
-        jac=True,
-        hess=lambda parameters: expansion(parameters.tobytes())[2],
-        method="trust-exact",
-        options={
-            "maxiter": _FIRST_STEPS if power == 2 else _STEPS,
-            "max_trust_radius": 5.0,
-            "gtol": _RESTRAINT / 10,
-        },
-    )
+    with threadpool_limits(1):  # or else the same request would give other gases on other numbers of cores
+        found = minimize(
+            lambda parameters: expansion(parameters.tobytes())[:2],
+            form.parameters,
+            jac=True,
+            hess=lambda parameters: expansion(parameters.tobytes())[2],
+            method="trust-exact",
+            options={
+                "maxiter": _FIRST_STEPS if power == 2 else _STEPS,
+                "max_trust_radius": 5.0,
+                "gtol": _RESTRAINT / 10,
+            },
+        )
     return form.with_parameters(found.x)
 
 
