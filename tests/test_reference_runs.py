@@ -75,7 +75,7 @@ def test_a_scan_that_is_not_of_polystyrene_is_refused(shared, film):
 def test_clean_flames_radiate_what_their_traverses_predict(furnace):
     clean = furnace.isel(measurement=furnace.particle_material.values == "")
     assert (clean.total_intensity / clean.predicted_intensity).values == pytest.approx(np.ones(5), abs=0.05)
-    assert "model_mismatch" not in furnace.warning_flag
+    assert (furnace.verdict, furnace.suspects) == ("good", "")
 
 
 def test_gray_coal_has_a_flat_continuum(furnace):

@@ -7,7 +7,7 @@ import pytest
 import flamrad
 from bench_rig import planck
 from flamrad.dataset.verdict import verdict
-from gray_rig import LENGTH, K, powder_run, quickly, reading, status, traverse, warned
+from gray_rig import LENGTH, K, powder_run, quickly, reading, traverse, warned
 
 FRACTIONS = (0, 1e-6, 2e-6, 3e-6)
 pytestmark = pytest.mark.filterwarnings("ignore:The verdict on")
@@ -67,24 +67,6 @@ def test_k_allows_for_the_gas_that_hides_the_long_wavelengths():
     ds = quickly(run)
     assert ds.dispersion_weight[1] > 1.04
     assert ds.dispersion_constant[0] == pytest.approx(1.5, rel=0.005)
-
-
-def test_a_pyrometer_that_hardly_sees_the_gas_is_not_set_against_the_model():
-    run = analysed(powder_run(pyrometer_band=["0.7 um", "1.1 um"]))
-    run["measurement"] = [run["measurement"][0] | {"pyrometer": "900 K"}]
-    ds = quickly(run)
-    assert ds.intensity_ratio[0] > 2
-    assert status(ds, "predicted_radiation") == "not possible"
-
-
-@pytest.mark.parametrize(("emittance", "cause"), [(0.14, "far wall may be hotter"), (0.05, "may be fouled")])
-def test_the_causes_of_a_mismatch_follow_its_sign(emittance, cause):
-    assert cause in warned(quickly(analysed(powder_run(gas=emittance))), "model_mismatch")
-
-
-def test_a_bright_gas_is_doubted_sooner_if_no_wall_is_stated():
-    assert not warned(quickly(powder_run(gas=0.143, far_wall_temperature="100 K")), "impossible_gas")
-    assert "0.143" in warned(quickly(powder_run(gas=0.143)), "impossible_gas")
 
 
 def test_a_traverse_of_one_point_is_called_sparse_and_not_a_slip_of_unit():

@@ -20,7 +20,7 @@ from optical_rig import (
 )
 
 MICRONS = np.linspace(1.2, 5, 191)
-CHECK = "emission_temperature_agrees"
+CHECK = "run_agrees"
 
 
 def schmidt(rig, flame, both, source, setup="", draws=0):
@@ -101,11 +101,7 @@ def traverse(rig, factor):
     return 'traverse = "tc.csv"\nthermocouple = { corrected = true, offset = "0 ± 5 K" }'
 
 
-CASES = [
-    (1, "passed", ""),
-    (0.95, "failed", "Deposits on the wire"),
-    (1.08, "failed", "correction may be too large"),
-]
+CASES = [(1, "passed", ""), (0.9, "failed", "too low"), (1.1, "failed", "too high")]
 
 
 @pytest.mark.parametrize(("factor", "status", "words"), CASES)

@@ -56,21 +56,23 @@ def against_its_traverse(rig, radcal, name, setup="", kelvin=1.0, **faults):
 
 def test_a_spectrum_that_agrees_is_not_flagged(rig, radcal):
     ds = against_its_traverse(rig, radcal, "uniform-009", 'far_wall_temperature = "700 K"')
-    assert "model_mismatch" not in flags_of(ds, "a")
+    assert ds.suspects == ""
     assert ds.band_ratio[0].values[:5] == pytest.approx(np.ones(5), abs=0.05)
 
 
 @pytest.mark.parametrize(
     ("name", "fault", "cause"),
     [
-        ("uniform-009", {}, "a hot far wall, at about 700 K"),
-        ("uniform-001", {"shift": 0.08}, "a shifted wavelength scale, reading +0.08 µm"),
-        ("uniform-001", {"factor": 1.5}, "a wrong gain"),
-        ("uniform-001", {"kelvin": 0.9}, "wrong gas temperatures"),
+        ("uniform-009", {}, "far_wall"),
+        ("uniform-001", {"shift": 0.08}, "wavelength_shift"),
+        ("uniform-001", {"factor": 1.5}, "calibration_scale"),
+        ("uniform-001", {"kelvin": 0.9}, "thermocouple_scale"),
     ],
 )
 def test_the_cause_of_a_mismatch_is_named(rig, radcal, name, fault, cause):
-    assert cause in warnings_of(against_its_traverse(rig, radcal, name, **fault))
+    ds = against_its_traverse(rig, radcal, name, **fault)
+    assert cause in ds.suspects.split()[:2]
+    assert "model_mismatch" in flags_of(ds, "a")
 
 
 def test_cold_carbon_dioxide_is_named(rig, radcal):

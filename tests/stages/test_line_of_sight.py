@@ -139,9 +139,7 @@ def test_the_draws_follow_the_solution_as_reducing_again_does(key, value, u, uni
     drawn = flamrad.reduce(run, draws=100, overrides={key: f"{value} ± {u} {unit}"})
     for name, at in (("path_absorption_constant", 0), ("emittance_flame", 1), ("predicted_intensity", 1)):
         half = abs(high[name][at] - low[name][at]).item() / 2
-        assert drawn[f"u_{name}"].fillna(0)[at] == pytest.approx(
-            half, rel=0.1, abs=1e-3 * drawn[name][at].item()
-        ), name
+        assert drawn[f"u_{name}"][at] == pytest.approx(half, rel=0.1, abs=1e-3 * drawn[name][at].item()), name
 
 
 @pytest.mark.parametrize(("band", "kelvin"), [((0.45, 0.8), 1900), ((1.5, 2.5), 1300), ((8, 14), 1100)])

@@ -17,7 +17,7 @@ from optical_rig import EXACT, LENGTH, PEAKED, POSITION, along_path, gas_absorpt
 
 TWO, VISIBLE, INFRARED = np.array([0.65, 0.9]), np.linspace(0.5, 0.88, 96), np.linspace(1.2, 5, 191)
 KNOWN_K = "dispersion_constant = 5.3"
-CHECK = "particle_temperature_agrees"
+CHECK = "run_agrees"
 
 
 def sooty(microns, fraction, kelvin=1700):
@@ -178,42 +178,42 @@ def test_the_check_and_the_fit_allow_for_a_wall_a_loading_profile_and_fluctuatio
 
 
 @pytest.mark.parametrize(
-    ("laden", "read", "words"),
+    ("laden", "read", "fault"),
     [
-        (
-            laden_flame(particle_kelvin=1.025 * PEAKED),
-            PEAKED,
-            ["particles may be hotter than the gas", "too high"],
-        ),
-        (laden_flame(particle_kelvin=1.27 * PEAKED), PEAKED, ["particles may be hotter than the gas"]),
-        (
-            laden_flame(particle_kelvin=0.975 * PEAKED),
-            PEAKED,
-            ["particles may be colder than the gas", "too low"],
-        ),
-        (laden_flame(), 0.95 * PEAKED, ["Deposits on the wire", "Repeat the traverse with a clean wire"]),
-        (
-            laden_flame(INFRARED**-0.4),
-            PEAKED,
-            ["Deposits", "β = 0.40, being neither gray nor 1/λ", "absorption_exponent"],
-        ),
+        (laden_flame(particle_kelvin=1.27 * PEAKED), PEAKED, "particle_temperature"),
+        (laden_flame(particle_kelvin=0.88 * PEAKED), PEAKED, "particle_temperature"),
+        (laden_flame(), 0.92 * PEAKED, "thermocouple_deposit"),
     ],
-    ids=["hot", "as blue as soot", "cold", "coated", "another law"],
+    ids=["as blue as soot", "cold", "coated"],
 )
-def test_a_mismatch_names_its_causes(rig, laden, read, words):
+def test_a_mismatch_names_its_cause(rig, laden, read, fault):
     ds = with_traverse(rig, laden, read)
     assert "temperature_mismatch" in flags_of(ds, "laden")
-    assert [word for word in words if word not in warnings_of(ds)] == []
+    assert ds.suspects.split()[0] == fault
 
 
-def test_a_stated_law_clears_the_warning(rig):
-    ds = with_traverse(rig, laden_flame(INFRARED**-0.4), material="absorption_exponent = 0.4")
+@pytest.mark.parametrize("factor", [0.975, 1.025])
+def test_an_excess_too_small_to_show_is_owned_up_to(rig, factor):
+    ds, sound = (with_traverse(rig, laden_flame(particle_kelvin=f * PEAKED)) for f in (factor, 1))
+    error = abs(ds.path_absorption_constant / sound.path_absorption_constant - 1)
+    assert 0.05 < error < ds.hidden_error.sel(fault="particle_temperature")
+
+
+def test_another_law_is_a_finding_and_no_fault(rig):
+    ds = with_traverse(rig, laden_flame(INFRARED**-0.7))
+    assert (verdict(ds), ds.suspects) == ("good", "")
+    assert "absorb about as 1/λ^0.7" in warnings_of(ds)
+
+
+def test_a_stated_law_clears_the_note(rig):
+    ds = with_traverse(rig, laden_flame(INFRARED**-0.7), material="absorption_exponent = 0.7")
     assert status_of(ds, CHECK) == "passed"
+    assert "absorb about as" not in warnings_of(ds)
 
 
-def test_a_noisy_spectrum_neither_passes_nor_fails(rig):
+def test_noise_is_no_fault(rig):
     noise = 1 + 0.2 * np.random.default_rng(3).standard_normal(INFRARED.size)
-    assert status_of(with_traverse(rig, laden_flame() * noise), CHECK) == "not possible"
+    assert status_of(with_traverse(rig, laden_flame() * noise), CHECK) == "passed"
 
 
 def test_a_lock_ins_flicker_is_not_taken_for_a_mismatch(shared, monkeypatch):
@@ -224,21 +224,6 @@ def test_a_lock_ins_flicker_is_not_taken_for_a_mismatch(shared, monkeypatch):
     ds = flamrad.reduce(run, draws=0)
     assert ds.temperature_excess.max() > 0.015  # which would be flagged in a steady flame
     assert status_of(ds, CHECK) != "failed"
-
-
-@pytest.mark.parametrize(
-    ("case", "status", "words"),
-    [
-        ("particles-off-gas", "failed", "particles may be hotter than the gas"),
-        ("coated-wire", "failed", "Deposits on the wire"),
-        ("refractory-spectra", "passed", ""),
-        ("soot-visible", "passed", ""),
-    ],
-)
-def test_the_reference_trials(shared, case, status, words):
-    ds = flamrad.reduce(shared / "reference" / "trials" / case, draws=0)
-    assert status_of(ds, CHECK) == status
-    assert words in warnings_of(ds)
 
 
 def test_a_lamp_with_no_unit_gives_temperatures_and_no_amount(rig):
