@@ -40,7 +40,7 @@ def test_a_step_cannot_touch_what_it_does_not_declare(body):
 def test_a_step_reads_only_what_has_been_made_before_it():
     made = set(stages.new_dataset(stages.read_run(powder_run())).variables)
     of_the_monte_carlo = {
-        name for name in DECLARED if name.startswith(("random_", "draws_", "probe_", "source", "u_"))
+        name for name in DECLARED if name.startswith(("random_", "draws_", "probe_", "source", "u_continuum"))
     }
     for one in STEPS:
         made |= of_the_monte_carlo if one is CONCLUDING[0].steps[0] else set()

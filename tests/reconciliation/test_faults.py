@@ -77,7 +77,7 @@ MISTAKES = {
     "path_length": (lambda: spectral_run(lambda _, v: light(v, length=0.5)), "and not 20 cm"),
     "far_wall": (lambda: spectral_run(lambda _, v: light(v, wall=650)), "wall at about 65"),
     "particle_temperature": (lambda: spectral_run(lambda _, v: light(v, particles=2300)), "K hotter"),
-    "one_loading": (lambda: spectral_run(lambda at, v: light(v / 2 if at == 2 else v)), "ash-2 is 2.0 times"),
+    "one_loading": (lambda: spectral_run(lambda at, v: light(v / 3 if at == 2 else v)), "ash-2 is 3.0 times"),
     "nonlinearity": (lambda: scanned_run(1273.15, lambda s: s / (1 + s / 30)), "% low at the peak"),
 }
 
@@ -105,6 +105,13 @@ def test_a_sound_run_agrees_with_itself(run):
     ds = quickly(run())
     assert (ds.verdict, ds.suspects, status(ds, "run_agrees")) == ("good", "", "passed")
     assert ds.modelled_intensity.values == pytest.approx(ds.total_intensity.values, rel=0.01)
+
+
+def test_unburnt_gas_that_the_analysis_lacks_is_a_finding():
+    ds = quickly(spectral_run(lambda _, v: light(v, GAS | {"co": 0.08, "ch4": 0.02})))
+    assert ds.verdict == "good"
+    assert "Its bands show unburnt gas" in warned(ds, "optical_limit")
+    assert ds.path_absorption_constant[0] == pytest.approx(K, rel=0.02)
 
 
 def test_soot_in_the_flame_without_particles_is_a_finding():

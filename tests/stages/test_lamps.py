@@ -137,3 +137,25 @@ def test_the_real_lamp_gives_the_authors_temperature(shared, tmp_path):
     assert abs(ds.colour_temperature - 1414) < 2 * ds.u_colour_temperature < 60
     assert ds.spectral_intensity.isnull().all()
     assert ds.verdict == "good"
+
+
+def test_a_table_of_irradiance_gives_a_shape(rig):
+    ds = reduce(rig, radiance=7 * tungsten(ROWS), unit="__uW/cm2/nm")
+    assert ds.relative_intensity[0].values == pytest.approx(7 * GRAY, rel=0.003)
+    assert "relative_only" in flags_of(ds, "a")
+
+
+@pytest.mark.parametrize(
+    ("unit", "power"), [("uW/cm2/nm", 0), ("a.u.", 0), ("photons/s/nm", 1), ("W/m2/cm-1", 2)]
+)
+def test_a_spectrum_that_is_no_radiance_gives_its_colour_and_nothing_absolute(tmp_path, unit, power):
+    microns = np.linspace(0.5, 0.9, 101)
+    rows = "".join(f"{x},{y}\n" for x, y in zip(microns, planck(microns, 1700) * microns**power, strict=True))
+    (tmp_path / "a.csv").write_text(f"wavelength (um),intensity ({unit})\n{rows}")
+    (tmp_path / "run.toml").write_text(
+        'format = 1\nname = "a"\n[[measurement]]\nname = "a"\nspectrum = "a.csv"'
+    )
+    ds = flamrad.reduce(tmp_path, draws=0)
+    assert ds.colour_temperature[0] == pytest.approx(1700, abs=0.5)
+    assert "relative_only" in flags_of(ds, "a") and ds.verdict == "good"
+    assert not any(np.nan_to_num(own).any() for own in ds.data_vars.values() if "W" in own.units)

@@ -50,7 +50,7 @@ def _relative_uncertainty(ds: xr.Dataset, index: int) -> float:
 def whole_spectrum(ds: xr.Dataset, run: Run) -> Outcomes:
     """The spectrum is whole and fine enough to integrate."""
     for index, sight in enumerate(run.sights):
-        if not sight.spectral or is_colour_pyrometer(run, sight) or (sight.scans and run.relative):
+        if not sight.spectral or is_colour_pyrometer(run, sight) or run.is_relative(sight):
             continue
         if np.isnan(number(ds, "total_intensity", index)):
             lacks = f"The spectrum lacks about {number(ds, 'gap_share', index):.0%} of the band's radiation"

@@ -17,6 +17,7 @@ from flamrad.sightline.linearised import Linearised
 # How far each parameter may move before the model is worked out again.
 _REACH = {"wall": 150.0, "particle_excess": 200.0, "shift": 0.04, "exponent": 0.6, "thinning": 0.6}
 _REACH |= {"warming": 0.1, "probe_scale": 0.1, "contrast": 0.04, "standard": 0.12, "haze": 0.3, "soot": 0.3}
+_REACH |= {"added_co": 0.03, "added_ch4": 0.02}
 _USUAL_REACH = 1.0
 _SLOPES_HOLD = 0.25  # share of that reach within which the slopes need not be worked out again
 _SETTLED = 0.5  # a change in χ² that decides nothing
@@ -166,6 +167,13 @@ class Adjustment:
     @cached_property
     def covariance(self) -> Array:
         return np.linalg.inv(self.normal + np.diag(self.held))
+
+    @property
+    def at_most(self) -> set[Cause]:
+        """The causes that are held at their upper bound."""
+        return {
+            cause for cause, held in zip(self.causes, self.held, strict=True) if held and cause.most < np.inf
+        }
 
     def unbounded(self) -> "Adjustment":
         return replace(self, held=0 * self.held)

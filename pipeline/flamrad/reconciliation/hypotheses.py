@@ -33,14 +33,15 @@ class Departure:
     least: float = -np.inf
 
 
+def _has_own_gas_only(flame: Observed) -> bool:
+    """Whatever else such a flame holds is measured in its gas_only, and so does not pass for particles."""
+    return flame.family != flame.index or not flame.laden
+
+
 NOT_GRAY = Departure("not gray", {"exponent": 0.7}, lambda flame: flame.laden)
-LUMINOUS = Departure(
-    "luminous",
-    {"haze": 0.05, "soot": 0.05},
-    lambda flame: flame.family != flame.index or not flame.laden,
-    0.0,
-)
-DEPARTURES = (NOT_GRAY, LUMINOUS)
+LUMINOUS = Departure("luminous", {"haze": 0.05, "soot": 0.05}, _has_own_gas_only, 0.0)
+UNBURNT = Departure("unburnt", {"added_co": 0.03, "added_ch4": 0.01}, _has_own_gas_only, 0.0)
+DEPARTURES = (NOT_GRAY, LUMINOUS, UNBURNT)
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,6 @@ _OF_PARTICLES = {"particle_temperature", "one_loading"}
 def older_flags(diagnosis: Diagnosis) -> Iterator[tuple[AnyFlag, str]]:
     """Each with the measurement or material that it is set on."""
     fit = diagnosis.fit
-    at_most = {cause for cause, size in fit.causes.items() if size >= cause.most - 1e-3}
     acting: list[set[str]] = [set() for _ in fit.blocks]
     for suspect in diagnosis.suspects:
         for at in suspect.hypothesis.flames:
@@ -30,7 +29,7 @@ def older_flags(diagnosis: Diagnosis) -> Iterator[tuple[AnyFlag, str]]:
         if flame.sight.has_species and not flame.laden:
             yield Flag.MODEL_MISMATCH, name
         if not flame.laden and (
-            at_most.intersection(block.causes) or (flame.gas.assumed and "far_wall" in faults)
+            fit.at_most.intersection(block.causes) or (flame.gas.assumed and "far_wall" in faults)
         ):
             yield Flag.IMPOSSIBLE_GAS, name
         if faults & _TEMPERATURES and flame.laden and (flame.bins or flame.trio):

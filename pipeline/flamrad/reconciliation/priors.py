@@ -18,8 +18,10 @@ from flamrad.reconciliation.adjustment import Block, Cause, Effect
 from flamrad.reconciliation.observations import Observed
 from flamrad.sightline.backlit import intensities
 from flamrad.sightline.band import GAS_BANDS
+from flamrad.sightline.continuum import has_few_colours
 from flamrad.sightline.flame_model import PIVOT
 from flamrad.sightline.segments import gas_model
+from flamrad.signals.sampling import bridge, through_slit
 from flamrad.uncertainty.draws import Census, Probe
 from flamrad.uncertainty.typical import LOADING
 
@@ -33,6 +35,9 @@ STRAY_LIGHT = 0.002  # of the brightest bin, in every bin: the zero, and light s
 DARK = 1e-4  # of a blackbody's brightest bin: the same, for a flame that is all but dark
 FAINT = 0.002  # an emittance that may be stray light in a total reading
 RESPONSE = 0.005  # of the calibration in each bin
+SCALE = 0.002  # of the wavelengths, beyond what a calibration shows
+SLIT = 0.7  # a second slit of this share of the first's width, which widens it by a fifth
+UNKNOWN_SLIT = 0.025  # of the wavelength: the width of a slit that the run does not give, as a prism's may be
 CONTRAST = 0.07  # of the profile's rise, which a probe flattens and few points miss
 EDGE = 0.5  # of the step from the first point to the second, between which nothing was measured
 HOT_CORE = 0.04  # how much hotter the light of a flame may look than a typed mean temperature
@@ -176,6 +181,20 @@ def _spectral_errors(flame: Observed, measured: Array) -> dict[Cause, Effect]:
     return shared
 
 
+def _instrument_errors(ds: Readable, flame: Observed, size: int) -> dict[Cause, Effect]:
+    """What a wider slit and a slightly wrong wavelength scale would do to the measured spectrum."""
+    bins, optics = flame.bins, flame.model.spectrograph
+    if not (bins and optics) or has_few_colours(flame.sight):
+        return {}
+    grid, seen = optics.grid, bridge(optics.grid, values(ds, "spectral_intensity", flame.index, bins.nodes))
+    wider = np.nan_to_num(SLIT * optics.slit) + np.isnan(optics.slit) * UNKNOWN_SLIT * grid
+    moved = {"slit": through_slit(seen, grid, wider), "scale": np.interp(grid * (1 + SCALE), grid, seen)}
+    return {
+        Cause(name): Effect(readings=np.pad(bins.integrals(other - seen), (0, size - flame.count)))
+        for name, other in moved.items()
+    }
+
+
 def _noise(ds: Readable, flame: Observed, measured: Array) -> Array:
     """The covariance that a flame's unsteadiness and stray light give its readings."""
     light, temperature = np.abs(measured[: flame.count]), number(ds, "mean_temperature", flame.index)
@@ -245,7 +264,9 @@ def blocks_of(
             start["wall"] = ROOM - flame.model.medium.wall
             shared[Cause("unstated wall")] = Effect({"wall": UNSTATED_WALL})
         if flame.bins:
-            parts.append((_spectral_errors(flame, measured), []))
+            parts.append(
+                (_spectral_errors(flame, measured) | _instrument_errors(ds, flame, measured.size), [])
+            )
         for more_shared, more_own in parts:
             shared, own = shared | more_shared, own + more_own
         blocks.append(Block.of(flame, measured, start, noise + _noise(ds, flame, measured)).plus(shared, own))

@@ -9,7 +9,14 @@ from flamrad.dataset.faults import Estimate
 from flamrad.dataset.flags import Flag
 from flamrad.dataset.verdict import listed
 from flamrad.reconciliation.adjustment import Adjustment
-from flamrad.reconciliation.hypotheses import LUMINOUS, NOT_GRAY, Diagnosis, Explanation, worst_reading
+from flamrad.reconciliation.hypotheses import (
+    LUMINOUS,
+    NOT_GRAY,
+    UNBURNT,
+    Diagnosis,
+    Explanation,
+    worst_reading,
+)
 
 
 def _says(found: Explanation) -> str:
@@ -35,9 +42,9 @@ def _worst_reading(fit: Adjustment) -> str:
     return f"{flame.sight.name}, which is too {'bright' if miss > 0 else 'dim'}{where}"
 
 
-def _too_much_gas(fit: Adjustment) -> str:
-    if any(size >= cause.most - 1e-3 for cause, size in fit.causes.items()):
-        return " If the flame burns in oxygen or holds soot, give its gas analysis or its soot instead."
+def _too_much_gas(diagnosis: Diagnosis) -> str:
+    if diagnosis.fit.at_most and "calibration_scale" in (s.hypothesis.fault.name for s in diagnosis.suspects):
+        return " If the flame burns in oxygen, there is no fault: give its gas analysis or thermocouple.gas."
     return ""
 
 
@@ -57,7 +64,7 @@ def warning(diagnosis: Diagnosis) -> Finding | None:
         text += f" The same readings would follow if {listed(rivals, 'or')}."
     alone = first.hypothesis.rivals > 1
     subject = first.fit.blocks[first.hypothesis.flames[0]].flame.sight.name if alone else ""
-    return Finding(Flag.RUN_DISAGREES, subject, text + _too_much_gas(diagnosis.fit))
+    return Finding(Flag.RUN_DISAGREES, subject, text + _too_much_gas(diagnosis))
 
 
 def notes(diagnosis: Diagnosis) -> Iterator[Finding]:
@@ -81,4 +88,8 @@ def notes(diagnosis: Diagnosis) -> Iterator[Finding]:
                 f"It shines between the gas bands, as soot or dust with an emittance of "
                 f"{-np.expm1(-depth):.2g} at 2 µm would. That light is counted as the gas's."
             )
+            yield Finding(Flag.OPTICAL_LIMIT, flame.sight.name, text)
+        if UNBURNT in diagnosis.departures and not flame.laden and flame.bins:
+            amounts = (point.get(f"added_{gas}", 0.0) for gas in ("co", "ch4"))
+            text = "Its bands show unburnt gas, as {:.1%} of CO and {:.1%} of methane would.".format(*amounts)
             yield Finding(Flag.OPTICAL_LIMIT, flame.sight.name, text)

@@ -212,6 +212,7 @@ def _unbent(ds: Readable, found: Continuum) -> Continuum:
     return replace(found, bend=np.where(np.isfinite(bend), bend, 1.0))
 
 
+@np.errstate(divide="ignore", invalid="ignore", over="ignore")  # what cannot be fitted gives an Obstacle
 def find_continuum(ds: Readable, run: Run, index: int) -> Continuum | Obstacle:
     """Choose the bins of one spectrum, from the stated values."""
     absolute = "relative_intensity" not in ds or np.isnan(values(ds, "relative_intensity", index)).all()

@@ -43,6 +43,8 @@ class Changes:
     co2: Real = 0.0  # factors on one gas
     h2o: Real = 0.0
     co: Real = 0.0
+    added_co: Real = 0.0  # mole fractions that the flame holds besides
+    added_ch4: Real = 0.0
     thinning: Real = 0.0  # the gases go as this power of the temperature
     depth: Real = 0.0  # the particles' optical thickness
     loading: Real = 0.0  # a factor on that
@@ -162,6 +164,9 @@ class FlameModel:
         fractions = {
             gas: given * thinned * np.exp(factors.get(gas, 0.0)) for gas, given in medium.fractions.items()
         }
+        for gas, added in (("co", c.added_co), ("ch4", c.added_ch4)):
+            if np.any(added) and gas in self.passband.bands.species:
+                fractions[gas] = fractions.get(gas, 0 * thinned) + np.maximum(added, 0)
         law: Real = 1.0
         if medium.law:
             law = medium.law.absorption(wavelength) / medium.law.absorption(np.array([PIVOT]))

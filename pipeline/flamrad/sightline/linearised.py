@@ -9,7 +9,8 @@ from flamrad.numerics.arrays import Array, Real
 
 # The solver works in single precision, so a much smaller step would show its rounding.
 _STEP = 0.01
-_STEPS = {"wall": 3.0, "particle_excess": 5.0, "haze": 1e-3, "soot": 1e-3, "shift": 3e-3, "contrast": 3e-3}
+_STEPS = {"wall": 3.0, "particle_excess": 5.0, "shift": 3e-3, "contrast": 3e-3}
+_STEPS |= dict.fromkeys(("haze", "soot", "added_co", "added_ch4"), 1e-3)
 
 
 @dataclass(frozen=True)
