@@ -1,4 +1,4 @@
-"""Print the accuracy figures of docs/forward-model.md, and fail if a target is missed.
+"""Print the accuracy figures of docs/accuracy.md, and fail if a target is missed.
 
 python scripts/gas_accuracy.py [FIGURE.png]
 """

@@ -1,6 +1,6 @@
 """How often the 95 % interval of the total intensity holds the truth, on simulated scans of each kind.
 
-Prints the table of docs/methods-scans.md. Usage: python scripts/scan_coverage.py [FLAMES [WORD]]
+docs/accuracy.md sums up its table. Usage: python scripts/scan_coverage.py [FLAMES [WORD]]
 """
 
 import sys

@@ -1,28 +1,29 @@
-"""Rewrite the excerpt of the printout in docs/tutorial.md from a reduction of the example."""
+"""Rewrite the printouts that the manual shows, from reductions of the example."""
 
 import re
+import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGE = ROOT / "docs" / "tutorial.md"
-# Each part of the excerpt: how its first line starts, and how many lines it has.
-PARTS = (("simulated-monochromator:", 1), ("material ", 6), ("NOTE:", 4))
+# A command that reduces the example, and the block that follows it at once.
+SHOWN = re.compile(r"(```sh\n(flamrad reduce raw[^`]*)```\n\n```text\n)[^`]*")
 
 
-def excerpt() -> str:
+def excerpt(command: str) -> str:
+    """What it prints above the table of measurements."""
     with tempfile.TemporaryDirectory() as folder:
-        reduce = ["reduce", ROOT / "raw" / "monochromator", "-o", folder, "--no-report"]
-        printed = subprocess.check_output([sys.executable, "-m", "flamrad", *reduce], encoding="utf-8")
-    lines, shown = printed.splitlines(), []
-    for start, count in PARTS:
-        first = next(number for number, line in enumerate(lines) if line.startswith(start))
-        shown += [*lines[first : first + count], "…"]
-    return "\n".join(shown) + "\n"
+        for name in ("raw", "calibrations"):
+            shutil.copytree(ROOT / name, Path(folder) / name)
+        words = shlex.split(command.replace("\\\n", " "))
+        printed = subprocess.check_output([sys.executable, "-m", *words], cwd=folder, encoding="utf-8")
+    return printed.partition("\nmeasurement ")[0] + "…\n"
 
 
 if __name__ == "__main__":
-    page = re.sub(r"(?<=```text\n).*?(?=```)", lambda _: excerpt(), PAGE.read_text("utf-8"), flags=re.DOTALL)
-    PAGE.write_text(page, "utf-8", newline="\n")
+    for page in (ROOT / "docs" / name for name in ("tutorial.md", "verdict.md")):
+        text = SHOWN.sub(lambda found: found[1] + excerpt(found[2]), page.read_text("utf-8"))
+        page.write_text(text, "utf-8", newline="\n")

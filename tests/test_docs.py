@@ -1,12 +1,13 @@
 """The manual's examples run after `make demo`, and print what it says they print."""
 
-import io
+import json
 import re
 import runpy
 import shlex
 import shutil
 import sys
 import tomllib
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -18,20 +19,26 @@ import flamrad
 from flamrad.cli import COMMANDS, main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+NAMES = [page.relative_to(ROOT / "docs").with_suffix("").as_posix() for page in PAGES[1:]]
 COAL = 2.5e5  # the simulator's K, in 1/m
 # Blocks that are no commands or Python, and so need a test of their own. Those that name no file are below.
 HELD = {
     "archives": {"text": ""},
     "data-files": {"toml": ""},
     "extending": {"py": "tests/chain/test_extending.py", "diff": "tests/chain/test_extending.py"},
-    "forward-model": {"csv": "", "fortran": ""},
+    "gray-gases": {"c": ""},
     "methods-thermocouple": {"toml": ""},
-    "run-file": {"toml": ""},
-    "starting": {"csv": ""},
-    "tutorial": {"toml": "", "text": "", "csv": ""},
+    "predicting": {"csv": "", "fortran": ""},
+    "publishing": {"toml": ""},
+    "reference/run-file": {"toml": ""},
+    "starting": {"csv": "", "toml": ""},
+    "tutorial": {"toml": "", "text": ""},
+    "verdict": {"text": ""},
     "which-measurement": {"toml": "tests/test_which_measurement.py"},
 }
+# These are too slow to run twice, or do not end. The tests of their commands run the same.
+RUN_ELSEWHERE = ("dask scheduler", 'flamrad tabulate --gas "co2=0.02 to')
 
 
 def text(name):
@@ -67,6 +74,16 @@ class Reader:
             for line in lines_of(block):
                 self.type(line)
 
+    def read(self, name):
+        for language, block in fenced(text(name)):
+            if not block.startswith(RUN_ELSEWHERE):
+                self.follow(language, block)
+
+    def assert_printed(self, name):
+        [shown] = blocks(name, "text")
+        missing = set(shown.splitlines()) - {"…", *self.printed.splitlines()}
+        assert missing == set(), "run scripts/tutorial_printout.py"
+
     def type(self, line):
         match shlex.split(line, comments=True):
             case ["cd", folder]:
@@ -80,6 +97,8 @@ class Reader:
                 self.monkeypatch.syspath_prepend(Path(script).parent.resolve())
                 self.monkeypatch.setattr(sys, "argv", [script, *arguments])
                 runpy.run_path(script, run_name="__main__")
+            case ["flamrad", "open", *folder]:  # tests/page drives the server
+                assert Path(*folder).is_dir()
             case ["flamrad", *arguments]:
                 outcome = self.command(*arguments)
                 assert outcome.status == int(line.endswith("# exits 1")), outcome.text
@@ -111,9 +130,10 @@ def demo(after_demo, tmp_path, monkeypatch):
 
 def fill_in(folder, logbook, values):
     """Type over the marks of a draft, and touch nothing else."""
-    drafted, shown = (pd.read_csv(file, dtype=str) for file in (folder / "logbook.csv", io.StringIO(logbook)))
-    drafted[shown.columns] = drafted[shown.columns].mask(drafted == "FILL IN", shown)
-    assert drafted[shown.columns].equals(shown)
+    names, *rows = ([cell.strip() or None for cell in line.split("|")[1:-1]] for line in logbook)
+    drafted, shown = pd.read_csv(folder / "logbook.csv", dtype=str), pd.DataFrame(rows, columns=names)
+    drafted[names] = drafted[names].mask(drafted == "FILL IN", shown)
+    assert drafted[names].fillna("").values.tolist() == shown.fillna("").values.tolist()
     drafted.to_csv(folder / "logbook.csv", index=False)
     draft = (folder / "run.toml").read_text("utf-8")
     for key, value in re.findall(r"^(\w+) = (.*)", values, re.MULTILINE):
@@ -124,58 +144,59 @@ def fill_in(folder, logbook, values):
 
 def test_the_tutorial_prints_what_it_shows_and_its_new_run_gives_k(reader, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
-    [measurement, values], [logbook] = blocks("tutorial", "toml"), blocks("tutorial", "csv")
-    for language, block in fenced(text("tutorial")):
-        if block == values:
-            fill_in(Path("my-run"), logbook, values)
-        reader.follow(language, block)
-    assert measurement in Path("raw/monochromator/run.toml").read_text("utf-8")
-    assert xr.load_dataset("processed/my-run.nc").path_absorption_constant.item() == pytest.approx(
-        COAL, rel=0.05
-    )
-    [shown] = blocks("tutorial", "text")
-    assert set(shown.splitlines()) - {"…", *reader.printed.splitlines()} == set(), (
-        "run scripts/tutorial_printout.py"
-    )
+    reader.read("tutorial")
+    reader.assert_printed("tutorial")
+    reader.type("flamrad init my-run")  # the page starts a run with the same draft
+    logbook = re.findall(r"^\| .*", text("tutorial"), re.MULTILINE)
+    fill_in(Path("my-run"), logbook, *blocks("tutorial", "toml"))
+    ds = flamrad.reduce("my-run", draws=0)
+    assert (ds.verdict, ds.path_absorption_constant.item()) == ("good", pytest.approx(COAL, rel=0.05))
 
 
-def test_the_readmes_commands_are_those_of_the_tutorial_and_the_makefile():
-    typed = [line for block in blocks("tutorial", "sh") for line in lines_of(block)]
-    typed += [
-        f"make {name}" for name in re.findall(r"^(\w+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
-    ]
-    shown = [block for language, block in fenced(PAGES[0].read_text("utf-8")) if language == "sh"]
-    commands = {line.partition("#")[0].strip() for block in shown for line in lines_of(block)}
-    assert commands - set(typed) == {"source .venv/bin/activate"}
+def test_the_tutorials_mistake_is_found_as_the_page_on_the_verdict_shows(demo, reader):
+    reader.read("verdict")
+    reader.assert_printed("verdict")
+    ds = xr.load_dataset("trial/simulated-monochromator.nc")
+    assert (ds.verdict, ds.suspects.split()[0]) == ("check", "standard_temperature")
+    assert ds.path_absorption_constant.item() == pytest.approx(COAL * 2 / 3, rel=0.05)
+
+
+def test_the_readmes_commands_exist():
+    readme = PAGES[0].read_text("utf-8")
+    targets = re.findall(r"^(\w+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
+    assert {"demo", "test"} <= set(re.findall(r"(?:^|`)make (\w+)", readme, re.MULTILINE)) <= set(targets)
+    assert "open" in (
+        named := re.findall(r"(?:^|`|bin/)flamrad ([a-z]+)(?: [A-Z]| +#|$)", readme, re.MULTILINE)
+    )
+    assert set(named) <= set(COMMANDS)
 
 
 WITH_COMMANDS = [
-    page.stem
-    for page in PAGES[1:]
-    if page.stem != "tutorial" and (blocks(page.stem, "sh") or blocks(page.stem, "python"))
+    name
+    for name in NAMES
+    if name not in ("tutorial", "verdict", "publishing") and (blocks(name, "sh") or blocks(name, "python"))
 ]
 
 
 @pytest.mark.parametrize("name", WITH_COMMANDS)
 def test_a_pages_examples_run(name, demo, reader):
-    for language, block in fenced(text(name)):
-        if not block.startswith("dask scheduler"):  # tests/archive starts a cluster of its own
-            reader.follow(language, block)
+    reader.read(name)
 
 
-@pytest.mark.parametrize("page", PAGES[1:], ids=lambda page: page.name)
-def test_no_example_goes_without_a_test(page):
-    languages = {language for language, _ in fenced(page.read_text("utf-8"))}
-    assert languages - {"sh", "python"} == set(HELD.get(page.stem, ()))
+@pytest.mark.parametrize("name", NAMES)
+def test_no_example_goes_without_a_test(name):
+    assert {language for language, _ in fenced(text(name))} - {"sh", "python"} == set(HELD.get(name, ()))
 
 
-def test_the_small_run_file_gives_k(tmp_path):
-    block, _ = blocks("run-file", "toml")
-    (tmp_path / "run.toml").write_text(block, "utf-8")
-    gas, total = ((kelvin / mean) ** 4 for kelvin, mean in ((753.15, 1340), (863.15, 1335)))
-    ds = flamrad.reduce(tmp_path, draws=0)
-    assert ds.attrs["title"] == tomllib.loads(block)["name"]
-    assert ds.emittance_particles.values[1] == pytest.approx((total - gas) / (1 - gas))
+def test_the_deposit_names_what_the_run_file_states(demo, reader):
+    [block] = blocks("publishing", "toml")
+    with Path("raw/pyrometer/run.toml").open("a", encoding="utf-8") as run:
+        run.write(block)
+    reader.type("flamrad reduce raw/pyrometer --draws 20 --no-report")
+    reader.read("publishing")
+    with zipfile.ZipFile("pyrometer.zip") as deposit:
+        [metadata] = (json.loads(deposit.read(name)) for name in deposit.namelist() if "zenodo" in name)
+    assert metadata["title"] == tomllib.loads(block)["deposit"]["title"]
 
 
 def example_run(name, **changes):
@@ -184,7 +205,8 @@ def example_run(name, **changes):
 
 
 def test_the_calibration_file_suits_the_example(demo):
-    Path("calibrations/simulated-prism/calibration.toml").write_text(blocks("run-file", "toml")[1], "utf-8")
+    [block] = blocks("reference/run-file", "toml")
+    Path("calibrations/simulated-prism/calibration.toml").write_text(block, "utf-8")
     ds = flamrad.reduce("raw/monochromator", draws=0)
     assert (ds.verdict, ds.path_absorption_constant.item()) == ("good", pytest.approx(COAL, rel=0.03))
 
@@ -201,6 +223,14 @@ def test_the_logbook_gives_k(demo, monkeypatch):
     Path("logbook.csv").write_text(blocks("starting", "csv")[0], "utf-8")
     run = example_run("monochromator", measurement=[], measurement_table="logbook.csv")
     assert flamrad.reduce(run, draws=0).path_absorption_constant.item() == pytest.approx(COAL, rel=0.05)
+
+
+def test_a_laboratorys_own_logbook_is_read(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rows = "2024-03-30,T1,A,900,1500\n2024-03-31,T2,B,800,1600\n"
+    Path("furnace-log.csv").write_text("Date,Test,Operator,Pyrometer (K),Gas (K)\n" + rows)
+    ds = flamrad.reduce(tomllib.loads(*blocks("starting", "toml")) | {"name": "own"}, draws=0)
+    assert ds.emittance_total.to_series().to_dict() == {"T2": pytest.approx(1 / 16)}
 
 
 def test_the_keys_for_conduction_raise_the_gas_temperature(monkeypatch):
@@ -237,9 +267,9 @@ def test_both_forms_of_a_data_files_entry_are_read(tmp_path, monkeypatch):
     assert flamrad.reduce(run, draws=0).mean_temperature.values == pytest.approx([1273.15] * 2, abs=0.1)
 
 
-def test_the_forward_models_two_inputs_describe_one_flame(command, tmp_path):
-    assert blocks("forward-model", "csv") == [(ROOT / "examples/paths.csv").read_text("utf-8")]
-    (tmp_path / "RADCAL.IN").write_text(*blocks("forward-model", "fortran"), "utf-8")
+def test_the_two_inputs_of_predict_describe_one_flame(command, tmp_path):
+    assert blocks("predicting", "csv") == [(ROOT / "examples/paths.csv").read_text("utf-8")]
+    (tmp_path / "RADCAL.IN").write_text(*blocks("predicting", "fortran"), "utf-8")
     means = []
     for source in (tmp_path / "RADCAL.IN", ROOT / "examples/paths.csv"):
         assert command("predict", source, "-o", tmp_path / "out.nc").status == 0
@@ -250,19 +280,44 @@ def test_the_forward_models_two_inputs_describe_one_flame(command, tmp_path):
 def test_the_output_reference_names_every_attribute(demo, command):
     assert command("fit", "processed", "-o", "pool.nc").status == 0
     found = {name for file in Path().rglob("*.nc") for name in xr.load_dataset(file).attrs}
-    assert [name for name in found if f"`{name}`" not in text("output")] == []
+    assert [name for name in found if f"`{name}`" not in text("reference/output")] == []
 
 
 def test_the_glossary_names_variables_that_exist():
     named = re.findall(r"`(\w+[^_])`", text("glossary").partition("## Terms")[0])
-    assert [name for name in named if f"| `{name}` |" not in text("output")] == []
+    assert [name for name in named if f"| `{name}` |" not in text("reference/output")] == []
 
 
-def test_generated_pages_and_schemas_are_current():
-    output, keys = (runpy.run_path(ROOT / f"scripts/{name}_reference.py") for name in ("output", "run_file"))
-    chain = runpy.run_path(ROOT / "scripts/chain_reference.py")
-    for path, wanted in (keys["files"]() | chain["files"]() | {output["PAGE"]: output["page"]()}).items():
-        assert path.read_text("utf-8") == wanted, "run the script that writes it"
+def test_the_function_for_cfd_codes_is_that_of_the_header():
+    template = (ROOT / "pipeline/flamrad/modelling/tabulation/c_header.h.jinja").read_text("utf-8")
+    assert " ".join(blocks("gray-gases", "c")[0].rstrip(";\n").split()) in " ".join(template.split())
+
+
+def test_the_architecture_lists_the_layers_in_order():
+    layers = (ROOT / ".importlinter").read_text("utf-8").partition("layers =\n")[2].partition("\n\n")[0]
+    rows = re.findall(r"^\| (`.*?) \|", text("architecture").partition("## Decisions")[0], re.MULTILINE)
+    assert [re.findall(r"\w+", row) for row in rows] == [
+        re.findall(r"\w+", row) for row in layers.splitlines()
+    ]
+
+
+@pytest.fixture
+def scripts(monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "scripts")
+    return ROOT / "scripts"
+
+
+@pytest.mark.parametrize("script", ["write_reference.py", "json_schemas.py"])
+def test_generated_files_are_current(script, scripts):
+    files = runpy.run_path(scripts / script)["files"]()
+    stale = [path.name for path, wanted in files.items() if path.read_text("utf-8") != wanted]
+    assert stale == [], f"run scripts/{script}"
+
+
+def test_a_threshold_is_listed_with_the_comments_above_and_beside_it(scripts):
+    source = 'NAME = "#"  # no number\n# Why.\nLOW, HIGH = 0.5, 2e3  # K\nBARE = -1\n'
+    found = list(runpy.run_path(scripts / "manual/constants.py")["constants"](source))
+    assert found == [(["LOW", "HIGH"], "0.5, 2e3", "Why. K"), (["BARE"], "-1", "")]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -275,10 +330,23 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
-def test_the_readme_lists_every_page_and_the_manual_every_command():
-    readme, *others = (page.read_text("utf-8") for page in PAGES)
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
-    assert [name for name in COMMANDS if not any(f"flamrad {name}" in page for page in others)] == []
+def test_the_readme_and_the_site_list_every_page():
+    readme, site = ((ROOT / name).read_text("utf-8") for name in ("README.md", "zensical.toml"))
+    assert [name for name in NAMES if f"(docs/{name}.md" not in readme or f'"{name}.md"' not in site] == []
+
+
+def test_a_guide_shows_every_command():
+    guides = "".join(text(name) for name in NAMES if name != "reference/commands")
+    assert [name for name in COMMANDS if f"flamrad {name}" not in guides] == []
+
+
+def test_the_code_points_to_pages_that_exist():
+    files = (
+        file for folder in ("pipeline", "scripts", "benchmarks") for file in (ROOT / folder).rglob("*.py")
+    )
+    named = {name for file in files for name in re.findall(r"docs/([\w/-]+)\.md", file.read_text("utf-8"))}
+    assert "forward-model" in named
+    assert named <= set(NAMES)
 
 
 def test_one_page_alone_names_the_folder_that_users_lack():

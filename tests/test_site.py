@@ -9,18 +9,19 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
-pytest.importorskip("mkdocs", reason="needs the docs extra")
+pytest.importorskip("zensical", reason="needs the docs extra")
 
 ROOT = Path(__file__).parents[1]
+PHONE = 360  # pixels across
 QUIET = ("--disable-gpu", "--no-first-run", "--disable-background-networking", "--disable-component-update")
 
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("site")
-    build = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", folder]
-    built = subprocess.run(build, cwd=ROOT, capture_output=True, text=True)
-    assert built.returncode == 0, built.stderr
+    build = [sys.executable, ROOT / "scripts" / "build_site.py", folder]
+    built = subprocess.run(build, capture_output=True, text=True)
+    assert built.returncode == 0, built.stdout + built.stderr
     return folder
 
 
@@ -42,14 +43,16 @@ def tab():
 
 def test_the_search_finds_keys_and_functions_with_no_network(site, tab):
     tab.goto((site / "index.html").as_uri())
+    tab.get_by_role("button", name="Search").click()
     for word, page in (("hydrogen_to_carbon", "run-file.html"), ("hudson_orrok", "api/flamrad.clouds.html")):
-        tab.get_by_role("textbox", name="Search").fill("")
-        tab.get_by_role("textbox", name="Search").press_sequentially(word)
-        tab.wait_for_selector(f".md-search-result__link[href*='{page}']", state="attached", timeout=60_000)
+        tab.get_by_role("combobox", name="Search").fill(word)
+        tab.locator(f"a[href*='{page}']", has_text=word).first.wait_for(timeout=60_000)
 
 
-def test_the_tables_of_keys_fit_a_phone(site, tab):
-    tab.set_viewport_size({"width": 390, "height": 800})
-    tab.goto((site / "run-file.html").as_uri())
-    edges = tab.eval_on_selector_all("td", "cells => cells.map(cell => cell.getBoundingClientRect().right)")
-    assert 300 < max(edges) <= 390
+def test_nothing_scrolls_sideways_on_a_phone(site, tab):
+    tab.set_viewport_size({"width": PHONE, "height": 800})
+    right_edge = "parts => parts.map(part => part.getBoundingClientRect().left + part.scrollWidth)"
+    for page in ("index", "tutorial", "accuracy", "reference/run-file", "reference/model-output"):
+        tab.goto((site / f"{page}.html").as_uri())
+        edges = tab.eval_on_selector_all("article :is(td, img, pre > code)", right_edge)
+        assert 300 < max(edges) <= PHONE, page

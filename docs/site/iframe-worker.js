@@ -1,12 +1,10 @@
 // A page opened from a file may not start a Worker, so the search runs in a hidden frame instead.
 if (location.protocol === "file:") {
-  window.Worker = class extends EventTarget {
+  window.Worker = class {
     constructor(url) {
-      super();
-      const frame = Object.assign(document.createElement("iframe"), { hidden: true });
-      const scope = document.body.appendChild(frame).contentWindow;
-      scope.postMessage = (data) => this.dispatchEvent(new MessageEvent("message", { data }));
-      scope.importScripts = () => {}; // only languages other than English need more scripts
+      this.frame = Object.assign(document.createElement("iframe"), { hidden: true });
+      const scope = document.body.appendChild(this.frame).contentWindow;
+      scope.postMessage = (data) => setTimeout(() => this.onmessage?.({ data }));
       this.started = new Promise((resolve) => {
         const script = Object.assign(scope.document.createElement("script"), { src: url });
         script.onload = () => resolve(scope);
@@ -16,6 +14,10 @@ if (location.protocol === "file:") {
 
     postMessage(data) {
       this.started.then((scope) => scope.dispatchEvent(new MessageEvent("message", { data })));
+    }
+
+    terminate() {
+      this.frame.remove();
     }
   };
 }

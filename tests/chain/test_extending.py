@@ -28,7 +28,7 @@ def applied(text, language, place, block):
         assert text.count(context) == 1
         return text.replace(context, context + added)
     if place:
-        return text.replace("\n\nclass FitFlag", f"{block}\n\nclass FitFlag")
+        return text.replace("\n\nAnyFlag =", f"{block}\n\nAnyFlag =")
     return f"{text}\n\n{block}".lstrip()
 
 

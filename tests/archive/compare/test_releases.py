@@ -1,8 +1,6 @@
 """Outputs of an earlier release are made here by giving today's outputs that release's faults."""
 
 import json
-import runpy
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -121,8 +119,3 @@ def test_the_table_of_corrections_is_sound():
     for correction in CORRECTIONS:
         assert 1 < correction.version <= METHODS[correction.method].version
         assert {*correction.moves, *correction.downstream} <= {*VARIABLES}, correction.title
-
-
-def test_the_page_of_corrections_is_current():
-    script = runpy.run_path(Path(__file__).parents[3] / "scripts/corrections_reference.py")
-    assert script["PAGE"].read_text("utf-8") == script["page"](), "run scripts/corrections_reference.py"

@@ -1,12 +1,8 @@
-from pathlib import Path
-
 import pytest
 
 from flamrad.errors import InputError
 from flamrad.formats.tables import (
     SCAN_ROLES,
-    SPECTRUM_ROLES,
-    TRANSMITTANCE_ROLES,
     TRAVERSE_ROLES,
     read_columns,
     split_header,
@@ -125,9 +121,3 @@ def test_units_may_respell_a_unit_or_replace_what_is_none(read):
 @pytest.mark.parametrize(("header", "role"), [("velocty (m/s)", "velocity"), ("C02", "co2"), ("H20", "h2o")])
 def test_a_misspelt_header_is_noted(read, header, role):
     assert f"If it is {role}," in read(table("position", "emf", header), TRAVERSE_ROLES)[2]
-
-
-def test_the_manual_lists_every_role_with_its_aliases():
-    manual = (Path(__file__).parents[3] / "docs" / "data-files.md").read_text(encoding="utf-8")
-    for role in (*SCAN_ROLES, *SPECTRUM_ROLES, *TRANSMITTANCE_ROLES, *TRAVERSE_ROLES):
-        assert f"| `{role.name}` | {', '.join(role.aliases)} |" in manual

@@ -1,21 +1,17 @@
-"""Rewrite the JSON Schemas, and the tables of keys in docs/run-file.md, from the run file's models."""
+"""The keys of the run file and the calibration file, from their models."""
 
 import json
-import re
-import runpy
-from pathlib import Path
 
 from flamrad.run.keys import calibration as c
 from flamrad.run.keys import data_files as d
 from flamrad.run.keys import run_file as r
+from flamrad.run.keys.deposit_keys import Author, Deposit
 from flamrad.run.keys.descriptions import key_descriptions
+from flamrad.run.keys.logbook_file import LogbookFile
 from flamrad.run.keys.pyrometer import LogFile
+from manual.allowed_values import allowed
+from manual.markup import anchor, heading, plain, table
 
-ROOT = Path(__file__).resolve().parents[1]
-PAGE = ROOT / "docs" / "run-file.md"
-MARK = "<!-- scripts/run_file_reference.py writes the rest of this page. -->\n"
-# The tests run this file by its path, so its neighbour cannot be imported by name.
-allowed = runpy.run_path(str(ROOT / "scripts" / "allowed_values.py"))["allowed"]
 # Each table's title, and what a key that takes such a table calls it.
 TABLES = {
     "Keys of run.toml": {
@@ -27,6 +23,10 @@ TABLES = {
         r.Sizes: ("`materials.NAME.sizes`", "sizes"),
         r.Measurement: ("`[[measurement]]`", "a measurement"),
         r.Particles: ("`[particles]` and `measurement.particles`", "particles"),
+        r.Composition: ("`measurement.composition`", "mole fractions"),
+        LogbookFile: ("`[measurement_table]`", "a logbook's file"),
+        Deposit: ("`[deposit]`", "a deposit"),
+        Author: ("`deposit.authors`", "an author"),
     },
     "Keys of calibration.toml": {
         c.Calibration: ("Top level of a calibration", ""),
@@ -47,32 +47,12 @@ TABLES = {
 
 
 def link(words: str, title: str) -> str:
-    anchor = re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-")
-    return f"[{words}](#{anchor})"
+    return f"[{words}](#{anchor(title)})"
 
 
 LINKS = {model: link(words, title) for part in TABLES.values() for model, (title, words) in part.items()}
 LINKS[d.TableFormat] = link("a file's keys", "Every file") + " other than `file`"
 LINKS[d.ScanFormat] = link("a scan's keys", "Also for a scan") + " other than `file` and `calibration`"
-
-
-def for_toml(node):
-    """TOML has no null, and the forms of a value may overlap, so that oneOf would refuse it."""
-    if isinstance(node, list):
-        return [for_toml(child) for child in node if child != {"type": "null"}]
-    if not isinstance(node, dict):
-        return node
-    kept = {
-        "anyOf" if key == "oneOf" else key: for_toml(child)
-        for key, child in node.items()
-        if child is not None and key != "title"
-    }
-    return kept.pop("anyOf")[0] | kept if len(kept.get("anyOf", ())) == 1 else kept
-
-
-def schema(model) -> str:
-    heading = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
-    return json.dumps(heading | for_toml(model.model_json_schema()), indent=1) + "\n"
 
 
 def rows(model):
@@ -83,28 +63,12 @@ def rows(model):
         stated = not field.default_factory and field.default not in (None, "", (), {})
         default = "required" if field.is_required() else f"`{json.dumps(field.default)}`" if stated else ""
         takes = allowed(field.rebuild_annotation(), LINKS)
-        yield f"| `{key}` | {key_descriptions(model)[key]} | {takes} | {default} |"
+        yield f"`{key}`", plain(key_descriptions(model)[key]), takes, default
 
 
-def page() -> str:
-    lines = []
+def keys():
     for section, tables in TABLES.items():
-        lines += ["", f"## {section}"]
+        yield from heading(section)
         for model, (title, _) in tables.items():
-            lines += ["", f"### {title}", "", "| key | meaning | takes | default |", "|---|---|---|---|"]
-            lines += rows(model)
-    return PAGE.read_text("utf-8").partition(MARK)[0] + MARK + "\n".join(lines) + "\n"
-
-
-def files() -> dict[Path, str]:
-    folder = ROOT / "pipeline" / "flamrad" / "schemas"
-    return {
-        PAGE: page(),
-        folder / "run.schema.json": schema(r.RunFile),
-        folder / "calibration.schema.json": schema(c.Calibration),
-    }
-
-
-if __name__ == "__main__":
-    for path, text in files().items():
-        path.write_text(text, "utf-8", newline="\n")
+            yield from heading(title, 3)
+            yield from table("key, meaning, takes, default", rows(model))
