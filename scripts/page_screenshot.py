@@ -1,4 +1,4 @@
-"""Remake docs/page.png: the page's results for the simulated example. It needs Chromium."""
+"""Remake docs/images/page.png: the page's results for the simulated example. It needs Chromium."""
 
 import io
 import sys
@@ -17,7 +17,7 @@ from served_page import Server, Tab  # noqa: E402
 with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
     server = Server(Path(scratch))
     try:
-        tab = Tab(launch(playwright), server, 1240, 760)
+        tab = Tab(launch(playwright), server, 1280, 740)
         tab.open()
         tab.press("Open the example")
         tab.verdict()
@@ -30,6 +30,6 @@ with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
         picture = Image.open(io.BytesIO(tab.page.screenshot())).convert("RGB")
     finally:
         server.stop()
-picture.quantize(256, Image.Quantize.FASTOCTREE).save(
-    sys.argv[1] if sys.argv[1:] else ROOT / "docs/page.png", optimize=True
+picture.quantize(256, Image.Quantize.MAXCOVERAGE).save(
+    sys.argv[1] if sys.argv[1:] else ROOT / "docs/images/page.png", optimize=True
 )

@@ -11,6 +11,7 @@ from flamrad.page.editing.accepted import accepted, as_text, as_value
 from flamrad.page.editing.editor import Editor
 from flamrad.page.editing.history import ConflictError, History
 from flamrad.page.editing.pasting import paste
+from flamrad.page.editing.purposes import assign
 from flamrad.page.editing.spots import RUN, Spot
 from flamrad.page.screens.form_fields import joined_value
 from flamrad.page.screens.key_forms import KeyForm
@@ -176,6 +177,12 @@ def test_a_file_from_a_word_processor_on_windows_is_edited_as_it_is_read(tmp_pat
     (tmp_path / RUN).write_bytes('name = “day”\r\ncalibration = "..\\cal\\new.toml"\r\n'.encode())
     (editor := Editor(tmp_path / RUN)).put(Spot(RUN, ("name",)), "night")
     assert editor.files.changed[tmp_path / RUN] == b'name = "night"\r\ncalibration = "../cal/new.toml"\r\n'
+
+
+def test_a_scan_is_moved_from_one_block_to_another(tmp_path):
+    (tmp_path / RUN).write_text(HEADED)
+    assign(editor := Editor(tmp_path / RUN), tmp_path / "a.csv", "scan", "b")
+    assert [block["scans"] for block in editor.files.keys()["measurement"]] == [["b.csv"], ["a.csv"]]
 
 
 def test_undo_leaves_an_edit_that_was_made_since(tmp_path):

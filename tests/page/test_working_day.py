@@ -176,6 +176,16 @@ def test_a_wrong_guess_of_columns_is_mended_by_choosing_and_names_stay_text(tab,
     assert tab.page.locator("main img").count() == 0
 
 
+def test_runs_are_reduced_together_and_one_that_changes_loses_its_k(tab, run):
+    (other := run.parents[1] / "night").mkdir()
+    (other / "run.toml").write_text(run.read_text("utf-8").replace('"day"', '"night"'), "utf-8")
+    tab.open()
+    tab.press("Reduce the 2")
+    expect(constants := tab.page.locator("#runs .number")).to_have_count(2)
+    run.write_text(run.read_text("utf-8").replace("1250", "1300"), "utf-8")
+    expect(constants).to_have_count(1)
+
+
 def test_a_guess_is_shown_until_it_is_confirmed(tab, day):
     Rig(day).scan("scan", planck(WAVELENGTH, 1600))
     (day / "calibration.toml").unlink()

@@ -64,6 +64,7 @@ class OpenFolder:
         self.outputs = _outputs(self.root)
         self.reducer = Reducer()
         self.memory: dict[Path, RunMemory] = defaultdict(RunMemory)
+        self.batch: Task | None = None  # of many runs at once
         self.lock = threading.Lock()  # the readers and pint are not made for threads
 
     def label(self, path: Path) -> str:

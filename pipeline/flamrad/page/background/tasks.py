@@ -73,6 +73,22 @@ def reduce(tell: Teller, run_file: Path, outputs: Path, anew: bool) -> None:
     _publish(job, folder, product_of(job, ds, run.digests))
 
 
+def reduce_many(tell: Teller, run_files: list[Path], outputs: Path) -> None:
+    """Its result is the number of runs that could not be reduced."""
+    from flamrad.archive.overview import Overview
+    from flamrad.archive.runner import FAILED, reduce_runs
+
+    overview, failed = Overview(folder := OutputFolder(outputs)), 0
+    try:
+        for done, outcome in enumerate(reduce_runs(run_files, folder, Settings(report=False)), 1):
+            overview.add(outcome)
+            failed += outcome.status == FAILED
+            tell.progress(f"{done} of {len(run_files)} runs", done, len(run_files))
+    finally:
+        overview.write(index=False)
+    tell.result(failed)
+
+
 def what_if(tell: Teller, run_file: Path, overrides: dict[str, Any]) -> None:
     from flamrad.page.background.digest import digest
     from flamrad.pipeline import reduce_run

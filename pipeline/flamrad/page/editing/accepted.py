@@ -120,7 +120,7 @@ def as_value(spot: Spot, text: str) -> Any:
         return [*map(table_cells.column_choice, parts)] if listed else table_cells.column_choice(text)
     if bool in takes.types and text in ("true", "false"):
         return text == "true"
-    if text in takes.choices or not takes.types & {Value, int, float, list, tuple}:
+    if text in takes.choices or takes.is_file or not takes.types & {Value, int, float, list, tuple}:
         return text
     if takes.types >= {list, tuple}:
         return [[_number(half.strip()) for half in part.split("=")] for part in parts]

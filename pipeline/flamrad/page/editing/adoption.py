@@ -28,6 +28,7 @@ def adopt(editor: Editor, path: Path, entry: dict[str, Any]) -> str:
         folded(row.name): {key: editor.text(Spot(number, (key,))) for key in row.cells}
         for number, row in enumerate(old.rows)
     }
+    guesses = {folded(row.name): old.guess(row) for row in old.rows}
     if again:
         entry |= {
             key: value for key, value in files.table(TABLE).items() if key in ("cells", "units", "skip")
@@ -54,6 +55,8 @@ def adopt(editor: Editor, path: Path, entry: dict[str, Any]) -> str:
                     key,
                     names.get(folded(cell), cell) if key in NAMING and not is_mark(cell) else cell,
                 )
+        if guess := guesses.get(folded(row.name)):
+            new.set_guess(number, guess)
     lost = [cells["name"] for name, cells in known.items() if name and name not in names]
     return (
         f"The run reads {path.name}."

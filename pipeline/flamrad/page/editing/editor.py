@@ -12,7 +12,7 @@ from typing import Any
 from flamrad.errors import InputError
 from flamrad.page.editing.accepted import accepted_at, as_text, as_value, declaration
 from flamrad.page.editing.key_files import KeyFiles, is_mark
-from flamrad.page.editing.measurement_rows import MeasurementRows
+from flamrad.page.editing.measurement_rows import BLOCKS, TABLE, MeasurementRows
 from flamrad.page.editing.spots import RUN, Spot
 from flamrad.run.keys import table_cells
 from flamrad.run.keys.measurement_table import place_of
@@ -78,12 +78,9 @@ class Editor:
         return list(dict.fromkeys(spot.whole for spot, text in self.stated() if is_mark(text)))
 
     def guesses(self) -> dict[Spot, str]:
-        found = {
-            spot: why
-            for label in (RUN, *self.calibrations)
-            for spot, why in self.files.guesses(label).items()
-        }
-        return found | {Spot(number): row.guess for number, row in enumerate(self.log.rows) if row.guess}
+        beside = (item for label in (RUN, *self.calibrations) for item in self.files.guesses(label).items())
+        of_keys = {spot: why for spot, why in beside if spot.path[:1] not in (TABLE.path, BLOCKS.path)}
+        return of_keys | {Spot(n): why for n, row in enumerate(self.log.rows) if (why := self.log.guess(row))}
 
     def paths_in(self, spot: Spot, text: str) -> list[Path]:
         """The files that this text could name at this spot."""
@@ -153,4 +150,7 @@ class Editor:
 
     def confirm(self, spot: Spot) -> None:
         self.check_home(spot)
-        self.log.confirm(spot.home) if isinstance(spot.home, int) else self.files.confirm(spot)
+        if isinstance(spot.home, int):
+            self.log.set_guess(spot.home, "")
+        else:
+            self.files.confirm(spot)

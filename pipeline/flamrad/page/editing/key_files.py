@@ -113,11 +113,14 @@ class KeyFiles:
         found = {Spot(label, path): _GUESS.search(comment) for path, comment in beside.items()}
         return {spot: guess[0].strip() for spot, guess in found.items() if guess}
 
+    def comment(self, spot: Spot, comment: str) -> None:
+        self.write(str(spot.home), toml.with_comment(self.text(str(spot.home)), spot.path, comment))
+
     def confirm(self, spot: Spot) -> None:
         label = str(spot.home)
         if spot in self.guesses(label):
             rest = _GUESS.sub("", toml.comments(self.text(label))[spot.path])
-            self.write(label, toml.with_comment(self.text(label), spot.path, f"{CONFIRMED} {rest}".strip()))
+            self.comment(spot, f"{CONFIRMED} {rest}".strip())
 
     def version(self, paths: list[Path]) -> str:
         """It changes whenever one of these files does."""

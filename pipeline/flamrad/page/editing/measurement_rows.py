@@ -35,7 +35,7 @@ class MeasurementRow:
     block: int | None = None
     line: int = 0  # in the table
     written: CsvLine | None = None  # if the table is changed in place
-    guess: str = ""
+    cells_guessed: str = ""  # as the table's own column says
     amended: set[str] = field(default_factory=set)  # the cells that the run file lays over the table
 
     @property
@@ -220,19 +220,33 @@ class MeasurementRows:
         elif key in self.headers:
             self._files.put(TABLE.below("units", key), unit or None)
 
-    def confirm(self, number: int) -> None:
-        if self.sheet and (row := self.rows[number]).written and row.guess:
-            self.sheet.put(row.written, self._positions[GUESSES], "")
-            self._save_sheet()
+    def _in_run_file(self, row: MeasurementRow) -> Spot:
+        return TABLE.below("cells", row.name) if row.block is None else BLOCKS.below(row.block)
 
-    def add(self, name: str = "", guess: str = "") -> int:
+    def guess(self, row: MeasurementRow) -> str:
+        """What was guessed of it, and is not confirmed."""
+        return row.cells_guessed or self._files.guesses(RUN).get(self._in_run_file(row), "")
+
+    def set_guess(self, number: int, guess: str) -> None:
+        """An empty one confirms the row."""
+        row = self.rows[number]
+        if self.sheet and row.written:
+            if guess and GUESSES not in self._positions:
+                self._positions[GUESSES] = self.sheet.add_column(GUESSES)
+            if guess != row.cells_guessed:
+                self.sheet.put(row.written, self._positions[GUESSES], guess)
+                self._save_sheet()
+        elif guess:
+            self._files.comment(self._in_run_file(row), guess)
+        else:
+            self._files.confirm(self._in_run_file(row))
+
+    def add(self, name: str = "") -> int:
         """The new row's number. Rows of a table that follow a new block move down by one."""
         free = (f"flame {n}" for n in range(len(self.rows) + 1, 2 * len(self.rows) + 2))
         name = name or next(own for own in free if own not in self.names)
         if self.sheet:
-            self.rows.append(MeasurementRow(written=(line := self.sheet.add_row())))
-            if guess and GUESSES in self._positions:
-                self.sheet.put(line, self._positions[GUESSES], guess)
+            self.rows.append(MeasurementRow(written=self.sheet.add_row()))
             self.put(len(self.rows) - 1, "name", name)
             return len(self.rows) - 1
         number = sum(row.block is not None for row in self.rows)

@@ -88,7 +88,7 @@ def _new_row(editor: Editor, name: str) -> int:
     log = editor.log
     clean = [own for own in log.names if is_clean(own)]
     laden = not is_clean(name) and bool(clean) and bool(materials_of(editor))
-    number = log.add(name, "GUESS from the file names: that the files belong together, and the particles.")
+    log.set_guess(number := log.add(name), "GUESS from the file names: its files and its particles.")
     for key, cell in particle_cells(Group(name), clean).items() if laden else ():
         log.put(number, key, cell)
     return number

@@ -4,6 +4,7 @@ import copy
 import re
 import tomllib
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 import tomlkit
@@ -151,6 +152,7 @@ def _items(node: Any, path: Location = ()) -> Iterator[tuple[Location, Item]]:
         yield from _items(item, (*path, step))
 
 
+@lru_cache(16)
 def comments(text: str) -> dict[Location, str]:
     """What stands beside each key or heading."""
     try:

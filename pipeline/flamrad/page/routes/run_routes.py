@@ -17,7 +17,24 @@ from flamrad.run.keys.fields import output_name
 @screen_at("/")
 def runs() -> str:
     folder = open_folder()
-    return render_template("runs.html", runs=listed_runs(folder), bare=bare_folders(folder))
+    return render_template(
+        "runs.html", runs=listed_runs(folder), bare=bare_folders(folder), batch=folder.batch
+    )
+
+
+@order
+def reduce_all(asked: Asked) -> Answer:
+    folder = open_folder()
+    due = [folder.root / run.label for run in listed_runs(folder) if run.is_due]
+    folder.batch = folder.reducer.submit(tasks.reduce_many, due, folder.outputs)
+    return None
+
+
+@order
+def cancel_all(asked: Asked) -> Answer:
+    if batch := open_folder().batch:
+        batch.cancelled = True
+    return None
 
 
 def _new_folder(name: str) -> Path:

@@ -72,7 +72,7 @@ def _sample(column: Column) -> str:
         if isinstance(column.content, str)
         else [f"{x:g}" for x in column.content[:3]]
     )
-    return ",  ".join(cell.strip()[:16] for cell in first) + " …"
+    return ",  ".join(cell.strip()[:16] for cell in first)
 
 
 class FileView:

@@ -51,7 +51,7 @@ def joined_value(value: str, u: str = "", unit: str = "") -> str:
     """The three parts of a quantity as a run file writes them. A unit typed with the number holds."""
     value, u = value.strip(), u.strip().removeprefix("±").strip()
     if re.fullmatch(r"[-+−]?\d*,\d+", value):  # left for the reader to refuse, with its unit
-        return f"{value} {unit}".strip()
+        return " ".join(filter(None, (value, u and f"± {u}", unit)))
     if not value or not u:
         return table_cells.with_unit(value, unit)
     bare = not re.search(r"[^\d.eE+-]", u) and table_cells.parts_of(value)[2] == ""

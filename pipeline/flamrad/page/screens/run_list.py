@@ -27,6 +27,10 @@ class ListedRun:
     constants: list[tuple[str, str]]
     warnings: list[str]
 
+    @property
+    def is_due(self) -> bool:
+        return self.state in ("new", "changed")
+
 
 @lru_cache(_REMEMBERED)
 def _top_keys(run_file: Path, _: tuple[int, ...]) -> dict[str, str]:

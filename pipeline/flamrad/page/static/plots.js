@@ -24,8 +24,8 @@ function trace(curve, isTrial) {
     line: { color, width: isGuide ? 1.3 : 1.6, dash: isTrial ? "dash" : curve.style === "model" ? "dot" : "solid" },
     marker: { color, size: curve.names ? 10 : 5, symbol: isTrial ? "diamond-open" : curve.hollow?.map((out) => (out ? "circle-open" : "circle")) },
     error_y: { array: curve.error, visible: Boolean(curve.error) && !isTrial, color, thickness: 1, width: 0 },
-    legendgroup: `${isTrial || curve.colour}`,
-    showlegend: !isGuide && !isTrial,
+    legendgroup: `${curve.colour}`,
+    showlegend: !isGuide && (!isTrial || Boolean(curve.names)),
     text: curve.names?.map((name, n) => literal(name) + (curve.hollow[n] ? " (excluded)" : "")),
     customdata: isTrial ? undefined : curve.names,
     hoverinfo: curve.style === "fit" ? "skip" : undefined,
@@ -34,7 +34,7 @@ function trace(curve, isTrial) {
 }
 
 async function draw(box, plot) {
-  const axis = (text) => ({ title: { text: literal(text), standoff: 8 }, gridcolor: "#edf0f3", zerolinecolor: "#d8dde3", automargin: true, exponentformat: "power" });
+  const axis = (text) => ({ title: { text: literal(text), standoff: 8 }, gridcolor: "#edf0f3", zerolinecolor: "#d8dde3", automargin: true, ticklabelstandoff: 4, exponentformat: "power" });
   const traces = [...(plot.trial ?? []).filter((curve) => curve.style !== "model").map((curve) => trace(curve, true)), ...plot.curves.map((curve) => trace(curve, false))];
   const layout = {
     xaxis: axis(plot.x),

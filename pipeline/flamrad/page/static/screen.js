@@ -46,7 +46,7 @@ export async function refresh() {
     morph(app, page.getElementById("app"));
     document.dispatchEvent(new Event("shown"));
   }
-  const wait = app.querySelector("[data-busy]") ? BUSY : IDLE + Math.min(4 * (performance.now() - start), 3 * IDLE);
+  const wait = app.querySelector("[data-busy]") ? Math.max(BUSY, 2 * (performance.now() - start)) : IDLE + Math.min(4 * (performance.now() - start), 3 * IDLE);
   timer = setTimeout(() => document.hidden || refresh(), wait);
 }
 
