@@ -106,7 +106,7 @@ def _radiation(ds: xr.Dataset, flames: list[_Keys]) -> Iterator[str]:
     setup = _details(read, {"setup.path_length": "path length", "setup.pressure": "pressure"})
     yield f"Radiation was read in {counted(len(read), 'measurement')} with {listed([*instruments])}{setup}."
     if bands := bands_measured(ds):
-        yield f"The totals cover {bands}."
+        yield f"The totals cover {'these bands: ' * (';' in bands)}{bands}."
 
 
 def _calibration(run: _Keys) -> Iterator[str]:
@@ -127,7 +127,6 @@ def _calibration(run: _Keys) -> Iterator[str]:
 
 
 def _temperatures(ds: xr.Dataset, flames: list[_Keys]) -> Iterator[str]:
-    names = texts(ds, "measurement")
     if traversed := [flame for flame in flames if flame.get("traverse")]:
         types = _stated(traversed, "thermocouple.type")
         probe = f" with a type {_either(types)} thermocouple (ITS-90; Burns et al. 1993)" * bool(types)
@@ -141,7 +140,7 @@ def _temperatures(ds: xr.Dataset, flames: list[_Keys]) -> Iterator[str]:
     if typed := sum(bool(flame.get("temperature")) for flame in flames):
         yield f"For {counted(typed, 'measurement')} the mean temperature was given as one value."
     if "temperature_is_optical" in ds and (optical := int((values(ds, "temperature_is_optical") > 0).sum())):
-        yield f"For {optical} of {len(names)} it was taken from the shape of the particles' spectrum."
+        yield f"For {counted(optical, 'measurement')} the mean temperature was that of the particles' colour."
     elif _has(ds, "colour_temperature"):
         yield "Colour temperatures were fitted to the shape of the spectra."
     if _has(ds, "absorptance"):
@@ -225,9 +224,8 @@ def _results(ds: xr.Dataset) -> Iterator[str]:
             kelvin = np.array([values(ds, f"fit_temperature_{end}", at) for end in ("min", "max")])
             where = f" at {span_of(kelvin, '.0f', 'K')}" if np.isfinite(kelvin).all() else ""
             yield f"For {constant.material},{number[1:]}, from {counted(points, 'point')}{where}."
-    if "fault" in ds.dims and not suspects(ds):
-        faults = counted(ds.sizes["fault"], "kind")
-        yield f"One model of all the readings was tested for {faults} of fault, and none was found."
+    if _has(ds, "modelled_intensity") and "pooled_runs" not in ds.attrs and not suspects(ds):
+        yield "The readings were set against one model of the whole run, which showed no fault."
     if verdict(ds) != GOOD:
         grave = [g.flag.value.summary for g in warning_groups(ds) if g.flag.value.severity != NOTE]
         yield f"The results are in doubt, because of these warnings. {'. '.join(grave)}."
@@ -242,7 +240,7 @@ def methods_paragraph(ds: xr.Dataset) -> Methods:
     pooled = ds.attrs.get("pooled_runs")
     sizes = correction_sizes(ds) if flames else ""
     sentences = [
-        f"The points of {counted(int(pooled), 'run')} or tables were fitted together with flamrad {version}."
+        f"The points of {counted(int(pooled), 'data set')} were fitted together with flamrad {version}."
         if pooled
         else f"The data were reduced with flamrad {version}.",
         *_radiation(ds, flames),

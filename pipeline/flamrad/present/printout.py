@@ -15,6 +15,7 @@ from flamrad.dataset.severity import NOTE
 from flamrad.dataset.verdict import WarningGroup, headline, warning_groups
 from flamrad.present import basis
 from flamrad.present.constants import constant_cells, has_constant, points_fitted
+from flamrad.present.report.contents import numbers
 from flamrad.present.verdict_text import verdict_lines
 
 WIDTH = 100
@@ -32,6 +33,7 @@ _COLUMNS = {
     "emittance_particles": "εp",
     "emittance_flame": "ε without wall",
     "particle_temperature": "T particles (K)",
+    "own_particle_temperature": "T particles, as used (K)",
     "colour_temperature": "T colour (K)",
     "soot_volume_fraction": "soot fraction",
     "absorptance": "absorptance",
@@ -87,7 +89,7 @@ def _measurement_columns(ds: xr.Dataset) -> _Columns:
         "colour_temperature": "particle_temperature" in shown or "emittance_particles" in shown,
     }
     columns = {
-        _COLUMNS[name]: in_one_notation(ds.variables[name].values, ds.variables[f"u_{name}"].values)
+        _COLUMNS[name]: in_one_notation(numbers(ds, name), numbers(ds, f"u_{name}"))
         for name in shown
         if not left_out.get(name)
     }

@@ -92,6 +92,7 @@ def measurements(ds: xr.Dataset) -> Table | None:
     columns = [
         position(ds),
         _mean_temperature(ds),
+        uncertain(ds, "Particles' own temperature", "K, as used", "own_particle_temperature"),
         uncertain(ds, "Total intensity", "W/m²/sr", "total_intensity"),
         *[brightness(ds)] * (not known(ds, "emittance_particles").any()),
         uncertain(ds, "Total emittance", "εt", "emittance_total"),
