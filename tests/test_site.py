@@ -44,9 +44,12 @@ def tab():
 def test_the_search_finds_keys_and_functions_with_no_network(site, tab):
     tab.goto((site / "index.html").as_uri())
     tab.get_by_role("button", name="Search").click()
+    box = tab.get_by_role("combobox", name="Search")
     for word, page in (("hydrogen_to_carbon", "run-file.html"), ("hudson_orrok", "api/flamrad.clouds.html")):
-        tab.get_by_role("combobox", name="Search").fill(word)
+        box.fill("")
+        box.press_sequentially(word)
         tab.locator(f"a[href*='{page}']", has_text=word).first.wait_for(timeout=60_000)
+        assert box.input_value() == word
 
 
 def test_nothing_scrolls_sideways_on_a_phone(site, tab):

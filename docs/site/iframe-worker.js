@@ -12,7 +12,8 @@ if (location.protocol === "file:") {
       });
     }
 
-    postMessage(data) {
+    postMessage(message) {
+      const data = structuredClone(message); // as a Worker gets it: the search changes its query in place
       this.started.then((scope) => scope.dispatchEvent(new MessageEvent("message", { data })));
     }
 
