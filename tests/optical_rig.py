@@ -1,10 +1,12 @@
 """Simulated flames for the optical methods, from Planck's law alone. Wavelengths are in µm."""
 
 import numpy as np
+from pint import Quantity
 from scipy.integrate import quad
 
 import flamrad
 from bench_rig import planck
+from flamrad.gas import predict_spectrum
 
 LENGTH = 0.2  # m
 POSITION = np.linspace(0, LENGTH, 21)
@@ -17,9 +19,9 @@ def band_intensity(lower, upper, kelvin):
 
 
 def gas_absorption(microns):
-    """1/m, in three made-up bands."""
-    bands = ((1.9, 0.1, 0.3), (2.75, 0.22, 1.5), (4.4, 0.13, 5))
-    return sum(peak * np.exp(-0.5 * ((microns - centre) / width) ** 2) for centre, width, peak in bands)
+    """1/m: the mean over the path of methane's products at 1500 K."""
+    found = predict_spectrum(Quantity([LENGTH], "m"), Quantity(1500, "K"), {"co2": 0.09, "h2o": 0.18})
+    return np.interp(1e4 / microns, found.wavenumber.m_as("1/cm"), -np.log(found.transmittance.m) / LENGTH)
 
 
 def along_path(microns, absorption, kelvin=PEAKED, particle_kelvin=None, gas=0.0, wall=0.0, shape=1.0):

@@ -79,6 +79,15 @@ def test_a_step_uses_all_that_it_declares_to_read(shared, monkeypatch):
     del run["measurement"][2]["gas_only"]
     run["measurement"][1] |= {"gas_only": "model", "setup": {"retrieve": "profile"}}
     flamrad.reduce(run, draws=0)
+    run["measurement"][1]["particles"]["temperature"] = "colour"
+    run["measurement"][3] |= {"gas_only": None, "particles": None, "traverse": None, "temperature": "1500 K"}
+    run["measurement"][2] |= {
+        "traverse": None,
+        "temperature": "1500 K",
+        "composition": {"co2": 0.1, "h2o": 0.2},
+    }
+    flamrad.reduce(run, draws=0)
+    flamrad.reduce(trials / "../slips/irradiance-spectrum", draws=0)
     spheres = {"materials.ash.refractive_index": [1.6, 0.3], "materials.ash.sizes.median_diameter": "1 um"}
     flamrad.reduce(powder_run(), draws=0, overrides=spheres)
     flamrad.reduce(optical_run(), draws=0)

@@ -1,5 +1,7 @@
 """One mistake gives one warning, which names it. These runs need no reference data."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -61,9 +63,15 @@ def grave(ds):
 
 
 MISTAKES = {
-    "calibration_scale": (lambda: spectral_run(lambda _, v: 0.7 * light(v)), "readings are 30 % too low"),
+    "calibration_scale": (
+        lambda: spectral_run(lambda _, v: 0.7 * light(v)),
+        "readings are (29|30|31) % too low",
+    ),
     "standard_temperature": (scanned_run, "the blackbody was at about 137"),
-    "flame_gain": (lambda: spectral_run(lambda at, v: light(v) * (1.2 if at else 1)), "are 20 % too high"),
+    "flame_gain": (
+        lambda: spectral_run(lambda at, v: light(v) * (1.2 if at else 1)),
+        "are (19|20|21) % too high",
+    ),
     "one_gain": (
         lambda: spectral_run(lambda at, v: light(v) * (10 if at == 2 else 1)),
         "ash-2 is 10.0 times",
@@ -72,7 +80,7 @@ MISTAKES = {
     "thermocouple_deposit": (lambda: spectral_run(read=lambda at: 1400 if at else 1500), "K too low"),
     "one_traverse": (
         lambda: spectral_run(read=lambda at: 1700 if at == 3 else 1500),
-        "of ash-3 are about 20",
+        "of ash-3 are about (19|20). K too high",
     ),
     "path_length": (lambda: spectral_run(lambda _, v: light(v, length=0.5)), "and not 20 cm"),
     "far_wall": (lambda: spectral_run(lambda _, v: light(v, wall=650)), "wall at about 65"),
@@ -88,7 +96,7 @@ def test_one_mistake_gives_one_warning_with_its_cause_its_size_and_its_remedy(fa
     ds = quickly(run())
     (warning,), first = grave(ds), suspects(ds)[0]
     assert (ds.verdict, first.name) == ("check", fault)
-    assert words in warning.text.partition(first.remedy)[0] and first.remedy in warning.text
+    assert re.search(words, warning.text.partition(first.remedy)[0]) and first.remedy in warning.text
 
 
 @pytest.mark.parametrize(

@@ -85,10 +85,10 @@ def spectra(rig, kelvin, absorption, more=""):
 
 
 def test_spectra_give_both_by_wavelength_even_if_the_flame_is_not_gray(rig):
-    ds = spectra(rig, 1600, 0.1)
+    ds = spectra(rig, 1600, 0.5)
     flame = ds.sel(measurement="flame")
     assert flame.spectral_absorptance.values == pytest.approx(
-        -np.expm1(-(0.1 + gas_absorption(MICRONS)) * LENGTH)
+        -np.expm1(-(0.5 + gas_absorption(MICRONS)) * LENGTH)
     )
     assert flame.spectral_emission_temperature.values == pytest.approx(1600)
     assert flame.weighted_emission_temperature == pytest.approx(1600)

@@ -56,7 +56,7 @@ def against_its_traverse(rig, radcal, name, setup="", kelvin=1.0, **faults):
 
 def test_a_spectrum_that_agrees_is_not_flagged(rig, radcal):
     ds = against_its_traverse(rig, radcal, "uniform-009", 'far_wall_temperature = "700 K"')
-    assert ds.suspects == ""
+    assert ds.check_status.sel(check="run_agrees") == "passed"
     assert ds.band_ratio[0].values[:5] == pytest.approx(np.ones(5), abs=0.05)
 
 

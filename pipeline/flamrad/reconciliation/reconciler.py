@@ -1,5 +1,6 @@
 """Reconcile one run, and record the outcome in its dataset."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -43,13 +44,14 @@ _HARMLESS = {Flag.HOT_WALL, Flag.IGNORED_SETTING, Flag.INCOMPLETE, Flag.BAND_MIS
 _SCALES = ("calibration_scale", "thermocouple_scale")
 
 
-def _known_to_be_wrong(ds: xr.Dataset) -> set[str]:
-    """Measurements whose fault a check of the files has named. The model would only blame something else."""
-    found = set()
+def _named_faults(ds: xr.Dataset) -> dict[str, set[AnyFlag]]:
+    """By measurement, what the checks of the files have found. The model would only blame something else."""
+    found = defaultdict(set)
     for finding in findings(ds):
         of_readings = isinstance(finding.flag, Flag) and finding.flag not in SYMPTOMS | _HARMLESS
         if of_readings and finding.flag.value.severity != NOTE:
-            found.update([finding.subject] if finding.subject else texts(ds, "scan_measurement"))
+            for name in [finding.subject] if finding.subject else texts(ds, "scan_measurement"):
+                found[name].add(finding.flag)
     return found
 
 
@@ -67,16 +69,25 @@ class Reconciler:
         names = dict.fromkeys(tried.fault.name for tried in hypotheses(self._flames, self._grating))
         return assign(ds, {"fault": list(names)}) if names else ds
 
+    def _diagnose(self, ds: xr.Dataset) -> Diagnosis | None:
+        """A step may be the head of a gas band, so its flame is left out only if the model finds it too."""
+        named, found = _named_faults(ds), None
+        faults = [named[flame.sight.name] for flame in self._flames]
+        trusting = [at for at, own in enumerate(faults) if own <= {Flag.SIGNAL_STEP}]
+        sound = [at for at, own in enumerate(faults) if not own]
+        for chosen in (trusting, sound) if trusting != sound else (sound,):
+            blocks = blocks_of(self._stated, self._flames, chosen, self.watch)
+            found = diagnose(blocks, self._grating) if blocks else None
+            if found and not found.unexplained and not any(s.hypothesis.rivals > 1 for s in found.suspects):
+                break
+        return found
+
     def judge(self, ds: xr.Dataset, response: Response) -> xr.Dataset:
-        wrong = _known_to_be_wrong(ds)
-        sound = [at for at, flame in enumerate(self._flames) if flame.sight.name not in wrong]
-        if not sound:
+        if (diagnosis := self._diagnose(ds)) is None:
             needs = "Give a flame a temperature, and a gas analysis or a gas_only."
-            result = CheckResult(
-                CHECK, TITLE, NOT_POSSIBLE, "Mend the warnings." if self._flames else needs, True
-            )
+            needs = "Mend what the warnings name." if self._flames else needs
+            result = CheckResult(CHECK, TITLE, NOT_POSSIBLE, needs, True)
             return with_checks(self._with_hidden(ds, {}), [result]).assign_attrs(suspects="")
-        diagnosis = diagnose(blocks_of(self._stated, self._flames, sound, self.watch), self._grating)
         reach = reaches(diagnosis)
         ds = self._with_hidden(ds, hidden_errors(diagnosis, reach, response, len(self._run.sights)))
         ds = _with_warning(assign(ds, self._modelled(diagnosis)), diagnosis)

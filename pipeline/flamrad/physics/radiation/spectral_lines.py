@@ -42,7 +42,9 @@ def find_lines(wavelength: Array, intensity: Array, noise: Array, bins: list[Arr
     spread = np.maximum(noise / curve, max(_MAD_TO_SIGMA * np.nanmedian(departure), _SMOOTH))
     peaks = departure > np.maximum(CLEAR * spread, _WEAKEST)
     for start, stop in runs_of(departure > spread) if peaks.any() else ():
-        if peaks[start:stop].any() and wavelength[stop - 1] < (1 + _WIDEST) * wavelength[start]:
+        # What rises into a gap between the searched stretches is the wing of the gas band there.
+        enclosed = np.isfinite(curve[[max(start - 1, 0), min(stop, curve.size - 1)]]).all()
+        if enclosed and peaks[start:stop].any() and wavelength[stop - 1] < (1 + _WIDEST) * wavelength[start]:
             wing = (stop - start) // 4 + 1  # what is left there is below the noise, but all of one sign
             lines[max(start - wing, 0) : stop + wing] = True
     return lines
