@@ -65,7 +65,7 @@ def tabulate(
         str | None,
         typer.Option(
             metavar="FRACTION",
-            help='The most soot by volume, as in "2 ppm"; 0 gives fewer gray gases. Default: 10 ppm for '
+            help='The most soot by volume, as in "2 ppm", or 0 for none. Default: 10 ppm for '
             "ranges of composition, and none for one composition or for OpenFOAM.",
         ),
     ] = None,
