@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --pr
 # An editable install leaves our own modules uncompiled, and Python may be set not to keep what it compiles.
 COMPILE := $(BIN)/python -m compileall -q pipeline
 
-.PHONY: demo test lint docs generated benchmark
+.PHONY: demo test lint docs generated benchmark openfoam
 
 demo: $(VENV)/core.stamp
 	$(BIN)/flamrad reduce raw -o processed
@@ -35,9 +35,13 @@ generated: $(VENV)/dev.stamp
 # One missed target does not keep the others from being measured.
 benchmark: $(VENV)/dev.stamp
 	$(COMPILE)
-	status=0; for name in reduction report forward_model archive page; do \
+	status=0; for name in reduction report forward_model tabulation archive page; do \
 		$(BIN)/python benchmarks/$$name.py || status=1; \
 	done; exit $$status
+
+# Solves slabs in OpenFOAM with the dictionary of flamrad tabulate. On Debian: apt-get install openfoam
+openfoam: $(VENV)/core.stamp
+	$(BIN)/python scripts/openfoam_slab.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

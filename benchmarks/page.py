@@ -26,7 +26,7 @@ from flamrad.archive.folder import OutputFolder
 from flamrad.archive.work import Job, Product, Settings
 
 RUNS = 500
-LOOK = 0.1  # s between the page's looks at a reduction
+HEADERS = {"Content-Type": "application/json"}
 
 
 @contextmanager
@@ -37,9 +37,7 @@ def served(folder):
 
         def ask(path, **values):
             body = json.dumps({"run": "run.toml"} | values).encode() if path.startswith("/do") else None
-            request = Request(
-                f"{origin}{path}?run=run.toml&{key}", body, {"Content-Type": "application/json"}
-            )
+            request = Request(f"{origin}{path}?run=run.toml&{key}", body, HEADERS)
             with urlopen(request) as response:
                 return response.read().decode()
 
@@ -54,7 +52,6 @@ def verdict(ask):
     while 'id="verdict"' not in (screen := ask("/results")):
         if "data-busy" not in screen:
             sys.exit("The run was not reduced.")
-        time.sleep(LOOK)
     return screen
 
 

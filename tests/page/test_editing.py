@@ -93,6 +93,12 @@ def test_a_changed_value_changes_one_line():
     assert toml.with_key(HEADED, ("setup", "path_length"), "21 cm") == HEADED.replace("20 cm", "21 cm")
 
 
+def test_a_block_goes_without_the_comment_on_the_next():
+    text = HEADED.replace('[[measurement]]\nname = "b"', '# after lunch\n[[measurement]]\nname = "b"')
+    start, end = text.index("[[measurement]]"), text.index("# after lunch")
+    assert toml.without_key(text, ("measurement", 0)) == text[:start] + text[end:]
+
+
 TABLES = {
     Setup: Spot(RUN, ("setup",)),
     Thermocouple: Spot(RUN, ("thermocouple",)),

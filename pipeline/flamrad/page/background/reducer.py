@@ -26,11 +26,12 @@ class Task:
     value: Any = None
     problems: tuple[Problem, ...] = ()
     cancelled: bool = False
+    answered: threading.Event = field(default_factory=threading.Event)  # it may still be writing files
     ended: threading.Event = field(default_factory=threading.Event)
 
     @property
     def is_pending(self) -> bool:
-        return self.value is None and not self.cancelled and not self.ended.is_set()
+        return not (self.cancelled or self.answered.is_set())
 
     def outcome(self) -> Any:
         """Wait for it."""
@@ -124,6 +125,8 @@ class Reducer:
             if self._pipe.poll(0.05):
                 name, value = self._pipe.recv()
                 setattr(task, name, value)
+            if name == "value":
+                task.answered.set()
 
     def _work(self) -> None:
         while True:
@@ -135,4 +138,5 @@ class Reducer:
                 task.problems = () if task.cancelled else (Problem(_DIED),)
                 self.close()
                 self._start()
+            task.answered.set()
             task.ended.set()

@@ -4,6 +4,7 @@ import copy
 import re
 import tomllib
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -18,6 +19,10 @@ from flamrad.run.keys.validation import Location, walk
 _GONE = "\N{SYMBOL FOR DELETE}"  # stands for a value while its line is looked for
 _LINE = re.compile(
     rf'^([ \t]*)([^=\n#{{]+?) *= *"{_GONE}"[ \t]*(?:#[ \t]*([^\r\n]*))?(\r?\n|\Z)', re.MULTILINE
+)
+# A marked heading with its keys, but not the comments that lead up to the next heading.
+_TABLE = re.compile(
+    rf"^.*# {_GONE}\r?\n(?:(?:[ \t]*(?:#.*)?\r?\n)*+(?![ \t]*\[).+\n?)*(?:\r?\n)?", re.MULTILINE
 )
 _AS_TEXT = "cannot be changed at this key as it is laid out. Use “Edit as text”, below the form."
 
@@ -134,6 +139,9 @@ def without_key(text: str, path: Location) -> str:
             )
             if count:
                 return _checked(kept, wanted)
+        if isinstance(at(document, path), Table):
+            with suppress(InputError):  # it has tables below it, which go with it
+                return _checked(_TABLE.sub("", with_comment(text, path, _GONE)), wanted)
         del at(document, path[:-1])[path[-1]]
         return _checked(tomlkit.dumps(document), wanted)
     except (TOMLKitError, ValueError, TypeError, KeyError):

@@ -27,6 +27,7 @@ from flamrad.page.screens.leads import GUESS
 from flamrad.page.screens.trials import compared, overrides_for, trial_choices
 
 _REPORT_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'"
+_HELD = 0.3  # s, which still lets the progress be seen
 _EXPORTS = {
     "xlsx": "Spreadsheet (xlsx)",
     "csv": "CSV tables",
@@ -54,8 +55,18 @@ def _what_if(screen: RunScreen, task: Task) -> dict[str, Any]:
     }
 
 
-@screen_at("/results")
+@routes.get("/results")
 def results() -> str:
+    """The answer is held back for a moment, so that it can bring a verdict as soon as there is one."""
+    folder = open_folder()
+    task = folder.memory[folder.run_file(request.args.get("run", ""))].result
+    if task and task.is_pending:
+        task.answered.wait(_HELD)
+    with folder.lock:
+        return _results()
+
+
+def _results() -> str:
     screen = RunScreen(read=False)
     task, rows = screen.task, enumerate(screen.editor.log.rows)
     values: dict[str, Any] = {

@@ -3,12 +3,13 @@
 import { morph, typed } from "./morph.js";
 
 const IDLE = 1500; // ms between looks at the files
-const BUSY = 100; // and while a reduction runs
+const BUSY = 300; // and from one to the next while a reduction runs
 let shown = "";
 let latest = 0;
 let timer;
 
 export const app = document.getElementById("app");
+const isBusy = () => Boolean(app.querySelector("[data-busy]"));
 
 export function toast(text, isFault = false) {
   const box = document.getElementById("toast");
@@ -46,7 +47,8 @@ export async function refresh() {
     morph(app, page.getElementById("app"));
     document.dispatchEvent(new Event("shown"));
   }
-  const wait = app.querySelector("[data-busy]") ? Math.max(BUSY, 2 * (performance.now() - start)) : IDLE + Math.min(4 * (performance.now() - start), 3 * IDLE);
+  const taken = performance.now() - start;
+  const wait = isBusy() && text !== null ? BUSY - taken : IDLE + Math.min(4 * taken, 3 * IDLE);
   timer = setTimeout(() => document.hidden || refresh(), wait);
 }
 
