@@ -8,15 +8,19 @@ import shutil
 import sys
 import tomllib
 import zipfile
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from playwright.sync_api import sync_playwright
 
 import flamrad
+from chromium import launch
 from flamrad.cli import COMMANDS, main
+from served_page import Server, Tab
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -33,7 +37,7 @@ HELD = {
     "publishing": {"toml": ""},
     "reference/run-file": {"toml": ""},
     "starting": {"csv": "", "toml": ""},
-    "tutorial": {"toml": "", "text": ""},
+    "tutorial": {"text": ""},
     "verdict": {"text": ""},
     "which-measurement": {"toml": "tests/test_which_measurement.py"},
 }
@@ -97,7 +101,7 @@ class Reader:
                 self.monkeypatch.syspath_prepend(Path(script).parent.resolve())
                 self.monkeypatch.setattr(sys, "argv", [script, *arguments])
                 runpy.run_path(script, run_name="__main__")
-            case ["flamrad", "open", *folder]:  # tests/page drives the server
+            case ["flamrad", "open", *folder]:  # it would not end
                 assert Path(*folder).is_dir()
             case ["flamrad", *arguments]:
                 outcome = self.command(*arguments)
@@ -128,29 +132,37 @@ def demo(after_demo, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(after_demo, tmp_path / "checkout"))
 
 
-def fill_in(folder, logbook, values):
-    """Type over the marks of a draft, and touch nothing else."""
-    names, *rows = ([cell.strip() or None for cell in line.split("|")[1:-1]] for line in logbook)
-    drafted, shown = pd.read_csv(folder / "logbook.csv", dtype=str), pd.DataFrame(rows, columns=names)
-    drafted[names] = drafted[names].mask(drafted == "FILL IN", shown)
-    assert drafted[names].fillna("").values.tolist() == shown.fillna("").values.tolist()
-    drafted.to_csv(folder / "logbook.csv", index=False)
-    draft = (folder / "run.toml").read_text("utf-8")
-    for key, value in re.findall(r"^(\w+) = (.*)", values, re.MULTILINE):
-        draft, count = re.subn(rf'^{key} = "FILL IN"', f"{key} = {value}", draft, flags=re.MULTILINE)
-        assert count == 1, key
-    (folder / "run.toml").write_text(draft, "utf-8")
+def tables(name):
+    """The rows of each, with its heading first."""
+    found = re.findall(r"(?:^\|.*\n)+", text(name), re.MULTILINE)
+    rows = ([row for row in table.splitlines() if "---" not in row] for table in found)
+    return [[[cell.strip() for cell in row.split("|")[1:-1]] for row in table] for table in rows]
+
+
+def follow_the_tutorial(tab):
+    (_, *answers), ((_, *columns), *readings) = tables("tutorial")
+    tab.start("my-run")
+    tab.step("rig")
+    for label, answer in answers:
+        tab.answer(label, answer)
+    tab.press("Confirm")
+    tab.step("logbook")
+    tab.press("Confirm all")
+    for name, *cells in readings:
+        for column, cell in zip(columns, cells, strict=True):
+            tab.cell(f"{name}: {column}", cell)
 
 
 def test_the_tutorial_prints_what_it_shows_and_its_new_run_gives_k(reader, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     reader.read("tutorial")
     reader.assert_printed("tutorial")
-    reader.type("flamrad init my-run")  # the page starts a run with the same draft
-    logbook = re.findall(r"^\| .*", text("tutorial"), re.MULTILINE)
-    fill_in(Path("my-run"), logbook, *blocks("tutorial", "toml"))
-    ds = flamrad.reduce("my-run", draws=0)
-    assert (ds.verdict, ds.path_absorption_constant.item()) == ("good", pytest.approx(COAL, rel=0.05))
+    with sync_playwright() as playwright, ExitStack() as stack:
+        browser, server = launch(playwright), Server(Path.cwd())
+        stack.callback(server.stop)
+        follow_the_tutorial(tab := Tab(browser, server))
+        assert tab.verdict() == "Good, but unconfirmed"
+    assert flamrad.reduce("my-run", draws=0).path_absorption_constant.item() == pytest.approx(COAL, rel=0.05)
 
 
 def test_the_tutorials_mistake_is_found_as_the_page_on_the_verdict_shows(demo, reader):

@@ -1,7 +1,5 @@
 """The manual as a site, opened from its files in headless Chromium."""
 
-import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -9,11 +7,12 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
+from chromium import launch
+
 pytest.importorskip("zensical", reason="needs the docs extra")
 
 ROOT = Path(__file__).parents[1]
 PHONE = 360  # pixels across
-QUIET = ("--disable-gpu", "--no-first-run", "--disable-background-networking", "--disable-component-update")
 
 
 @pytest.fixture(scope="module")
@@ -28,13 +27,9 @@ def site(tmp_path_factory):
 @pytest.fixture
 def tab():
     """An error in a script, or a request for anything but a file, fails the test."""
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        if os.environ.get("CI") == "true":
-            pytest.fail("there is no chromium on PATH")
-        pytest.skip("needs chromium on PATH")
     faults = []
     with sync_playwright() as playwright:
-        tab = playwright.chromium.launch(executable_path=chromium, args=QUIET).new_page(offline=True)
+        tab = launch(playwright).new_page(offline=True)
         tab.on("pageerror", faults.append)
         tab.on("request", lambda request: request.url.startswith("file:") or faults.append(request.url))
         yield tab
