@@ -41,8 +41,6 @@ HELD = {
     "verdict": {"text": ""},
     "which-measurement": {"toml": "tests/test_which_measurement.py"},
 }
-# These are too slow to run twice, or do not end. The tests of their commands run the same.
-RUN_ELSEWHERE = ("dask scheduler", 'flamrad tabulate --gas "co2=0.02 to')
 
 
 def text(name):
@@ -80,7 +78,7 @@ class Reader:
 
     def read(self, name):
         for language, block in fenced(text(name)):
-            if not block.startswith(RUN_ELSEWHERE):
+            if not block.startswith("dask scheduler"):  # tests/archive starts a cluster of its own
                 self.follow(language, block)
 
     def assert_printed(self, name):
