@@ -87,6 +87,8 @@ def test_a_step_uses_all_that_it_declares_to_read(shared, monkeypatch):
         "composition": {"co2": 0.1, "h2o": 0.2},
     }
     flamrad.reduce(run, draws=0)
+    run["measurement"][1] |= {"gas_only": None, "traverse": None, "setup": None}
+    flamrad.reduce(run, draws=0)
     flamrad.reduce(trials / "../slips/irradiance-spectrum", draws=0)
     spheres = {"materials.ash.refractive_index": [1.6, 0.3], "materials.ash.sizes.median_diameter": "1 um"}
     flamrad.reduce(powder_run(), draws=0, overrides=spheres)

@@ -43,11 +43,12 @@ def against_its_traverse(rig, radcal, name, setup="", kelvin=1.0, **faults):
     profile = {gas: segment[gas] for gas in ("co2", "h2o", "co")}
     rig.table(
         "t",
-        position__m=[0, segment["length (m)"]],
+        position__m=np.linspace(0, segment["length (m)"], 9),
         temperature__K=kelvin * segment["temperature (K)"],
         **profile,
     )
     text = f"""[setup]\ngas_bands = "radcal"\nband = ["1.25 um", "7.5 um"]\n{setup}
+        path_length = "{segment["length (m)"]} m"
         [thermocouple]\ncorrected = true
         [[measurement]]\nname = "a"\nspectrum = "{name}.csv"\ntraverse = "t.csv"
     """

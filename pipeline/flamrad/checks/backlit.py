@@ -10,7 +10,7 @@ from flamrad.physics.radiation.pyrometry import schmidt
 from flamrad.run.data.model import Run
 from flamrad.sightline.backlit import Obstacle, Trio, intensities, obstacle, trios
 
-NOT_GRAY = 0.01  # of the temperature
+NOT_GRAY = 0.01  # of the temperature; the totals and the spectra differ by more if the flame is not gray
 
 
 def _why_not(ds: xr.Dataset, run: Run, trio: Trio, found: Obstacle) -> str:

@@ -21,18 +21,18 @@ from flamrad.checks.outcomes import (
 from flamrad.dataset.access import number, texts, values
 from flamrad.dataset.flags import Flag, mask
 from flamrad.dataset.verdict import FAILED
-from flamrad.numerics.arrays import Array, trapezoid_weights
+from flamrad.numerics.arrays import Array
 from flamrad.physics.radiation import planck
 from flamrad.physics.radiation.fluctuations import gaussian_states
 from flamrad.physics.radiation.pyrometry import HOTTEST
 from flamrad.run.data.model import Run, Sight
 from flamrad.run.keys.fields import Value
-from flamrad.sightline.band import band_nodes, band_of
+from flamrad.sightline.band import band_nodes, band_of, too_coarse
 from flamrad.sightline.continuum import is_colour_pyrometer
 from flamrad.sightline.segments import points_in_order, profile
 from flamrad.signals.sampling import estimate_noise
 
-HOT_WALL = 0.05  # of the measured intensity
+HOT_WALL = 0.05  # of the measured intensity; a far wall that gives less is not mentioned
 COOLED = 373.15  # K; a target that water or the room keeps cool is as cold as a laboratory's can be
 COVERAGE = 2  # a black flame reads above 1 half of the time, so the excess must pass its 95 % interval
 BLACK = 1.05  # of a blackbody at the hottest point; the flame between the points may be a little hotter
@@ -63,8 +63,7 @@ def whole_spectrum(ds: xr.Dataset, run: Run) -> Outcomes:
             values(ds, "wavelength", band_nodes(ds, index)),
             number(ds, "mean_temperature", index),
         )
-        summed = planck.planck(grid, temperature) @ trapezoid_weights(grid)
-        coarse = abs(summed / planck.band_intensity(grid[0], grid[-1], temperature) - 1) > 0.01
+        coarse = np.isfinite(temperature) and too_coarse(grid, temperature)
         text = f"The spectrum's {grid.size} points are too few to integrate to 1 %."
         yield judged(sight.name, coarse, Flag.DATA_GAPS, text)
 

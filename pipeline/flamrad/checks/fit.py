@@ -33,6 +33,7 @@ from flamrad.run.data.model import Run
 
 NOTABLE = 0.01  # chance of a misfit this large that is worth a note
 NOTICEABLE, BIASED = 0.04, 0.1  # difference between the two K
+MOST_UNCOVERED = 0.05  # of the radiation, beyond a table of n and k
 _OPAQUE = 0.5  # an emittance above which the curve's levelling off, and not the noise, is what hides K
 
 
@@ -243,7 +244,7 @@ def theory_complete(ds: xr.Dataset, run: Run) -> Outcomes:
                 f"{beyond:.0%} of the radiation lies beyond the table of n and k, which are held at their "
                 "end values."
             )
-            yield judged(name, beyond > 0.05, FitFlag.THEORY_LIMITED, text)
+            yield judged(name, beyond > MOST_UNCOVERED, FitFlag.THEORY_LIMITED, text)
         elif material and (
             material.sizes
             or ((material.refractive_index or material.optical_constants) and not run.keys.is_soot(name))

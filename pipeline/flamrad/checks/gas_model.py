@@ -13,7 +13,7 @@ from flamrad.sightline.band import band_nodes, band_of
 from flamrad.sightline.media import TYPICAL_PATH, Gas, analysis_of, medium_of
 from flamrad.sightline.segments import gas_model
 
-WORST_MISFIT = 0.15  # of the spectrum's area
+WORST_MISFIT = 0.15  # of the spectrum's area; a retrieval that misses by more is not to be trusted
 # A uniform layer fitted to a peaked profile comes out several per cent cooler than its mean.
 MOST_DIFFERENCE = {"profile": 0.04, "uniform": 0.1}
 

@@ -10,7 +10,7 @@ from flamrad.physics.radiation.planck import band_intensity
 from flamrad.run.data.model import Run
 from flamrad.sightline.band import band_of
 
-SCATTERED = 0.05  # of the particles' own emission
+SCATTERED = 0.05  # of the particles' own emission; the side walls' light that they may scatter
 
 
 @check("solve_line_of_sight", of_flames=True)

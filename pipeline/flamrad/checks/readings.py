@@ -11,10 +11,12 @@ from flamrad.sightline.readings import received_intensity
 from flamrad.signals.series import Average
 from flamrad.uncertainty.draws import NOMINAL
 
-MOST_AIR_DOUBT, MOST_REFLECTION = 0.03, 0.02  # of the intensity
+# Of the intensity: the doubt in the air's correction, and a reflection that a dial may have taken off.
+MOST_AIR_DOUBT, MOST_REFLECTION = 0.03, 0.02
 ROOM = 295.0  # K
 MOST_DRIFT = 0.02  # of the radiation, across the window
 UNLIKELY = 0.002  # the chance of a drift in a steady flame, below which it is real
+# A log that wanders by more than this share needs this many independent samples for a sound mean.
 MOST_WANDER, FEWEST_INDEPENDENT = 0.04, 4
 
 

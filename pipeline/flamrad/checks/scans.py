@@ -27,7 +27,7 @@ from flamrad.signals.artefacts import bridging_error
 
 LEAST_EXPLAINED = 0.9  # of the polystyrene scan's structure
 MOST_UNCOVERED = 0.01  # of the band's wavelengths
-HEAVY = 0.25  # fouling correction
+HEAVY = 0.25  # of the intensity; a larger correction for fouling is a warning
 UNSTEADY = 0.03  # disagreement left between the scans, as a share of the signal
 SIGNIFICANT = 3.0  # times what noise gives, or what the run's other flames show
 BEST_REPEATABILITY = 0.01  # of a scan's level; a few pairs that agree better do so by chance

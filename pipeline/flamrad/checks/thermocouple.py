@@ -14,9 +14,8 @@ from flamrad.physics.thermocouples.convection import CORRELATIONS, best_covering
 from flamrad.run.data.model import Run, Sight
 from flamrad.run.data.traverses import LEAST_SIZE_RATIO, Traverse
 
-# Each is a share of the junction's temperature.
-LARGE_CORRECTION = 0.25
-LARGE_CONDUCTION = 0.05
+LARGE_CORRECTION = 0.25  # of the junction's temperature; a larger correction for radiation is weighed
+LARGE_CONDUCTION = 0.05  # the same for conduction
 WIRES_APART = 0.02  # the mean difference between two wires' gas temperatures
 OFF_THE_LINE = 0.005  # the rms of each wire's mean residual in an extrapolation
 BALANCE_ERROR = 0.15  # of a correction: a tenth each from the correlation and from the wire's surface

@@ -126,7 +126,7 @@ def blind_spots(ds: xr.Dataset) -> str:
     sentences = [f"This run cannot test {listed(untested, 'or')}."] if untested else []
     if weak := {fault: error for fault, error in hidden.items() if error < UNTESTED}:
         worst = max(weak, key=weak.__getitem__)
-        sentences.append(f"An error in {worst.title} could put K {weak[worst]:.0%} off unseen.")
+        sentences.append(f"An error in {worst.title} could put K {100 * weak[worst]:.0f} % off unseen.")
     if votes:
         best = max(votes, key=votes.__getitem__)
         sentences.append(f"{best[0].upper()}{best[1:]} would show most.")

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from flamrad.errors import InputError
 
-MAX_BYTES = 200_000_000
+MAX_BYTES = 200_000_000  # of one input file
 
 _MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),

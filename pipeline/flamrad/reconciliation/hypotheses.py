@@ -17,6 +17,7 @@ ALIKE = 6.0  # faults are named together unless one is twenty times as likely as
 MOST_NAMED = 4
 UNLIKELY = 1e-4  # the chance of the χ² that is left, below which the run is unexplained
 WILD = 4.5  # standard deviations by which one of some hundred readings misses with about that chance
+LEFT_OVER = 0.1  # of the χ² that a fault explains, which it may leave and still be the cause
 _WIDE = 30  # a fault may be this many times its usual size, as when a unit is wrong
 _SLIGHT = 0.02  # of the usual size: the step for a fault's slope
 _MOST_REFITS = 7
@@ -126,6 +127,11 @@ class Explanation:
         return self.fit.causes[self.hypothesis.cause] * self.hypothesis.fault.usual
 
     @property
+    def suffices(self) -> bool:
+        """No large fault is quite as it is modelled, so one that leaves a small part of the misfit will do."""
+        return self.fit.chi_square < LEFT_OVER * self.fall or not is_unlikely(self.fit)
+
+    @property
     def support(self) -> float:
         """Twice the logarithm of its likelihood, with sizes spread about the usual one as Cauchy's are."""
         cause = self.hypothesis.cause
@@ -217,7 +223,8 @@ def worst_reading(fit: Adjustment) -> tuple[float, int, int]:
 def is_unlikely(fit: Adjustment) -> bool:
     from scipy.special import chdtrc
 
-    return bool(chdtrc(fit.freedom, fit.chi_square) < UNLIKELY or abs(worst_reading(fit)[0]) > WILD)
+    wildest = max(abs(worst_reading(fit)[0]), *(abs(size) / cause.free for cause, size in fit.causes.items()))
+    return bool(chdtrc(fit.freedom, fit.chi_square) < UNLIKELY or wildest > WILD)
 
 
 @dataclass(frozen=True)
@@ -244,10 +251,10 @@ def diagnose(blocks: Sequence[Block], grating: bool) -> Diagnosis:
         refits = [(with_departure(fit, d), d) for d in DEPARTURES if d not in accepted]
         falls = [(fit.chi_square - found.chi_square, found, d) for found, d in refits if found]
         fall, found, departure = max(falls, key=lambda entry: entry[0], default=(0.0, fit, NOT_GRAY))
-        left_by_fault = not ranked or is_unlikely(ranked[0].fit)
+        left_by_fault = not (ranked and ranked[0].suffices)
         if fall < WORTH_A_REFIT or (fall < best - ALIKE and not (left_by_fault and fall > SIGNIFICANT)):
             break
         fit, accepted = found, [*accepted, departure]
     named = [found for found in ranked if found.support > ranked[0].support - ALIKE][:MOST_NAMED]
-    unexplained = best < SIGNIFICANT or is_unlikely(named[0].fit)
+    unexplained = best < SIGNIFICANT or not named[0].suffices
     return Diagnosis(fit, tried, slopes, accepted, named if best >= SIGNIFICANT else [], unexplained)

@@ -93,6 +93,12 @@ class Observed:
         """Of its intensities."""
         return self.bins.starts.size if self.bins else 1
 
+    def blackbody(self, temperature: float) -> Array:
+        """The intensities that a blackbody would give in its place."""
+        if self.bins and self.model.spectrograph:
+            return self.bins.integrals(planck.planck(self.model.spectrograph.grid, temperature))
+        return self.model.passband.blackbody(np.array([temperature]))
+
     def measured(self, ds: Readable) -> Array:
         """(draw, reading)."""
         if self.bins:

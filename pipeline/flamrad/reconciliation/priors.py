@@ -13,7 +13,6 @@ import numpy as np
 from flamrad.dataset.access import Readable, number, rows, values
 from flamrad.dataset.faults import ROOM
 from flamrad.numerics.arrays import Array
-from flamrad.physics.radiation.planck import planck
 from flamrad.reconciliation.adjustment import Block, Cause, Effect
 from flamrad.reconciliation.observations import Observed
 from flamrad.sightline.backlit import intensities
@@ -48,7 +47,6 @@ GAS_BAND = 0.11  # of a band's absorption, and of each bin's: RADCAL's water and
 UNRESOLVED = 3  # times as much, without a traverse
 TILT = 0.1  # in β: large particles are gray to within this
 STRUCTURE = 0.015  # of the particles' absorption in each bin
-UNSTATED_WALL = 70.0  # K about the room's temperature, for a far wall that the run file does not give
 FREE = 6.0  # in the logarithm of what is not known at all
 # With nothing but a total, a gas cannot be told from other light. So it is taken to come from a fuel that
 # burns in air, none of which leaves more than this many times methane's CO2 and water together.
@@ -197,13 +195,12 @@ def _instrument_errors(ds: Readable, flame: Observed, size: int) -> dict[Cause, 
 
 def _noise(ds: Readable, flame: Observed, measured: Array) -> Array:
     """The covariance that a flame's unsteadiness and stray light give its readings."""
-    light, temperature = np.abs(measured[: flame.count]), number(ds, "mean_temperature", flame.index)
+    light = np.abs(measured[: flame.count])
+    black = flame.blackbody(number(ds, "mean_temperature", flame.index))
+    single = FAINT * black
     if flame.bins:
         uneven = UNEVENNESS if number(ds, "flicker", flame.index) >= 0 else FLICKER
-        black = flame.bins.integrals(planck(values(ds, "wavelength", flame.bins.nodes), temperature))
         single = np.hypot(uneven * light, np.maximum(STRAY_LIGHT * light.max(), DARK * black.max()))
-    else:
-        single = FAINT * flame.model.passband.blackbody(temperature)[None]
     noise = np.zeros((measured.size, measured.size))
     noise[: flame.count, : flame.count] = np.diag(single**2 + 1e-200) + REPEATABILITY**2 * np.outer(
         light, light
@@ -262,7 +259,9 @@ def blocks_of(
             start["depth"] = float(constant * flame.thickness) if counts else _first_depth(ds, flame)
         if np.isnan(number(ds, "far_wall_temperature", flame.index)):
             start["wall"] = ROOM - flame.model.medium.wall
-            shared[Cause("unstated wall")] = Effect({"wall": UNSTATED_WALL})
+            # It is taken to be at the room's temperature, and its light may be nil or twice that.
+            room = np.pad(flame.blackbody(ROOM), (0, measured.size - flame.count))
+            shared[Cause("unstated wall")] = Effect(readings=room)
         if flame.bins:
             parts.append(
                 (_spectral_errors(flame, measured) | _instrument_errors(ds, flame, measured.size), [])

@@ -17,6 +17,9 @@ from flamrad.run.keys.fields import Source, as_wavelength
 from flamrad.sightline.band import worst_mark
 from flamrad.uncertainty.draws import NOMINAL, Draws
 
+# A group of polystyrene's bands may be off by this share of its wavelength, or else of the slit.
+BAND_ERROR, SLIT_SHARE = 0.003, 0.25
+REFUSED_FROM = 1.7  # times that; so large a miss means a wrong prism or a wrong file
 _fits: dict[bytes, PolystyreneFit] = {}  # an archive's runs share a few calibrations
 
 
@@ -58,9 +61,9 @@ def _from_film(instrument: Instrument) -> ScaleFit:
         fit = _film_fit(instrument)
         centres = fit.group_wavelength
         slit = np.abs(fit.scale.dispersion(centres)) * fit.slit
-        allowed = np.maximum(0.003 * centres, 0.25 * slit)
+        allowed = np.maximum(BAND_ERROR * centres, SLIT_SHARE * slit)
         excess, worst = worst_mark(centres, fit.group_residual, allowed)
-        if excess > 1.7:
+        if excess > REFUSED_FROM:
             raise PatternError(worst)
     except PatternError as fault:
         raise InputError(

@@ -19,7 +19,7 @@ from flamrad.signals.artefacts.windows import runs_of
 from flamrad.signals.smoothing import running_mean, running_median
 from flamrad.uncertainty.draws import NOMINAL, Draws
 
-LEAST_SIGNAL_TO_NOISE = 10
+LEAST_SIGNAL_TO_NOISE = 10  # of a standard's scan; below it the response is masked
 FIRM_SIGNAL_TO_NOISE = 3 * LEAST_SIGNAL_TO_NOISE  # no error in the noise's estimate lifts a fringe to this
 LEAST_SHARE_OF_PEAK = 1e-3  # below this, an error in the zero outweighs the signal
 # To give an offset, blackbodies must differ by this share of their temperature, and lamps by this ratio.

@@ -14,7 +14,7 @@ from flamrad.sightline.band import band_of
 from flamrad.sightline.segments import far_wall
 
 LEAST_CONTRAST = 0.05  # the source above the target, as a share of the source and of the flame
-LEAST_ABSORPTANCE, MOST_ABSORPTANCE = 0.005, 1.02
+LEAST_ABSORPTANCE, MOST_ABSORPTANCE = 0.005, 1.02  # outside these, Schmidt's method gives no answer
 
 
 class Trio(NamedTuple):

@@ -5,12 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from flamrad.dataset.access import Readable, values
-from flamrad.numerics.arrays import Array
+from flamrad.numerics.arrays import Array, trapezoid_weights
+from flamrad.physics.radiation.planck import band_intensity, planck
 from flamrad.run.data.model import Run, Sight
 from flamrad.run.keys.run_file import Setup
 from flamrad.units.kinds import WAVENUMBER
 
 BAND = ("wavelength", "band_lower", "band_upper")  # the variables that `band_nodes` reads
+QUADRATURE = 0.01  # the error that a spectrum's few points may leave in a blackbody's integral
 GAS_BANDS = {
     "H2O 1.4 um": (1.29e-6, 1.58e-6),
     "H2O 1.9 um": (1.72e-6, 2.1e-6),
@@ -86,3 +88,10 @@ def reach(grid: Array, signal: Array, wanted: Array) -> tuple[float, float, floa
     if not covered.size:
         return np.nan, np.nan, 1.0
     return covered[0], covered[-1], float(np.mean((wanted < covered[0]) | (wanted > covered[-1])))
+
+
+def too_coarse(grid: Array, temperature: float) -> bool:
+    """Whether these wavelengths are too few to integrate a blackbody. With no temperature, a flame's."""
+    temperature = 1500.0 if np.isnan(temperature) else temperature
+    summed = planck(grid, temperature) @ trapezoid_weights(grid)
+    return grid.size < 3 or not abs(summed / band_intensity(grid[0], grid[-1], temperature) - 1) <= QUADRATURE

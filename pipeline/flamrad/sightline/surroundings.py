@@ -10,7 +10,7 @@ from flamrad.run.data.scans import Trace
 from flamrad.signals.sampling import resample, through_slit
 from flamrad.uncertainty.draws import Draws
 
-LEAST_AIR_TRANSMITTANCE = 0.2
+LEAST_AIR_TRANSMITTANCE = 0.2  # below it, a spectrum is masked and a total reading refused
 
 
 def background(ds: Readable, instrument: Instrument, draws: Draws) -> Array:

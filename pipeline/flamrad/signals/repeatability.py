@@ -14,7 +14,7 @@ from flamrad.numerics.arrays import Array
 
 # What is believed before the scans are seen. These are flamrad's own estimates.
 TYPICAL_REPEATABILITY, ITS_SPREAD = 0.008, 0.75  # log-normal; as likely again, the flame repeats exactly
-ODDS_UNCHANGED, ODDS_DRIFT, ODDS_FOULING = 3.0, 1.0, 1.0
+ODDS_UNCHANGED, ODDS_DRIFT, ODDS_FOULING = 3.0, 1.0, 1.0  # prior odds of why two scans differ
 ODDS_COLOURED_FOULING = 30.0  # where the fall depends on wavelength, as a deposit's does
 TYPICAL_DRIFT = 0.025  # from scan to scan
 FALLS = np.geomspace(5e-4, 1.5, 160)  # from scan to scan; fouling is as likely in each decade

@@ -13,7 +13,7 @@ from flamrad.numerics.arrays import Array
 from flamrad.signals.flicker import Flicker
 
 FREQUENCIES = 2.6 / np.sqrt(2) ** np.arange(12)
-LEAST_SAMPLES = 100
+LEAST_SAMPLES = 100  # of a scan, to look for flicker in it
 LONGEST = 5  # slit widths; a slower filter would smear the spectrum itself
 
 _WIDTH = 0.22  # of each band, as a share of its frequency

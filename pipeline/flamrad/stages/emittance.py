@@ -8,7 +8,7 @@ from flamrad.errors import InputError
 from flamrad.numerics.arrays import Array, trapezoid_weights
 from flamrad.physics.radiation import planck
 from flamrad.run.keys.fields import Source
-from flamrad.sightline.band import BAND, band_nodes, band_of
+from flamrad.sightline.band import BAND, band_nodes, band_of, too_coarse
 from flamrad.sightline.continuum import is_colour_pyrometer
 from flamrad.sightline.readings import air_factor, received_intensity
 from flamrad.sightline.surroundings import LEAST_AIR_TRANSMITTANCE
@@ -29,15 +29,6 @@ def _gap_share(grid: Array, spectrum: Array, temperature: float) -> float:
     return float(max(blackbody[wide].sum() / blackbody.sum(), energy[wide].sum() / max(energy.sum(), 1e-300)))
 
 
-def _too_coarse(grid: Array, temperature: float) -> bool:
-    """Whether these wavelengths are too few to integrate a blackbody to 1 %."""
-    temperature = 1500.0 if np.isnan(temperature) else temperature
-    summed = planck.planck(grid, temperature) @ trapezoid_weights(grid)
-    return (
-        grid.size < 3 or not abs(summed / planck.band_intensity(grid[0], grid[-1], temperature) - 1) <= 0.01
-    )
-
-
 def _whole_spectra(work: Work) -> set[int]:
     """The measurements whose gaps are small enough to bridge."""
     whole = set()
@@ -54,7 +45,7 @@ def _whole_spectra(work: Work) -> set[int]:
             if (
                 sight.spectrum
                 and is_colour_pyrometer(work.run, sight)
-                and _too_coarse(sight.spectrum.x, temperature)
+                and too_coarse(sight.spectrum.x, temperature)
             ):
                 continue
             if not (grid.size < 3 or np.isnan(spectrum).mean() > 0.9 or share > MOST_BRIDGED):

@@ -20,6 +20,7 @@ MAIN = {
     "path_absorption_constant",
     "dispersion_constant",
 }
+# Relative differences that another processor may give: in the main results, and in the rest.
 MAIN_ROUNDING, ROUNDING = 1e-5, 1e-3
 # These may be zero but for rounding, which then makes all of their digits. By the name's end and the unit:
 _NEGLIGIBLE = {

@@ -35,8 +35,8 @@ _FWHM = np.sqrt(8 * np.log(2))
 _MOST_SAMPLES = 1400
 _STEP = np.sqrt(np.finfo(float).eps)  # of a finite difference
 _FEW_TRIALS, _MANY_TRIALS = 20, 200  # steps of the fit: to rank the guesses, and to finish the best
-_LEAST_EXPLAINED = 0.8
-_STEEPEST_BASELINE = 1.8
+_LEAST_EXPLAINED = 0.8  # of the scan's structure; if the pattern accounts for less, the scan is refused
+_STEEPEST_BASELINE = 1.8  # its highest over its lowest; between its bands a film is nearly level
 _POSITION_UNCERTAINTY = 100.0  # 1/m
 
 

@@ -15,7 +15,7 @@ from flamrad.signals.sampling import estimate_noise
 
 UNSTEADY = 0.03  # scatter of the frames' totals, as for the scans of one measurement
 MANY = 10  # so many frames average out a flicker, and their scatter goes into the uncertainty
-FLICKER = 0.15
+FLICKER = 0.15  # the most that so many frames may scatter, if none stands out
 
 _AXES = ("wavelength", "wavenumber", "drum", "distance", "time")
 _READINGS = ("signal", "deflection", "intensity")

@@ -15,7 +15,7 @@ from flamrad.run.data.scans import Trace, wavelengths
 from flamrad.run.keys.data_files import SpectralFile
 from flamrad.units.kinds import NUMBER
 
-LEAST_ROWS = 4
+LEAST_ROWS = 4  # of a lamp's table, for a cubic spline
 
 RADIANCE_ROLES = (
     *(role for role in SPECTRUM_ROLES if role.name in ("wavelength", "wavenumber")),

@@ -28,7 +28,7 @@ _ROLES = {
     )
 }
 READINGS = tuple(_ROLES)
-FEWEST_SAMPLES = 3
+FEWEST_SAMPLES = 3  # in a log's window, to give a mean with a scatter
 
 
 @dataclass(frozen=True)

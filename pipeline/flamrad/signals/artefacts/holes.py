@@ -11,7 +11,7 @@ HOLE = 3.5  # usual steps; a logger that drops a reading or two loses nothing
 # An axis is regular if nine steps in ten are within a fifth of the one before. Otherwise chance gives wide
 # steps, and a hole must span more of them, and a share of the whole axis.
 REGULAR, ALIKE = 0.9, 0.2
-IRREGULAR_HOLE, LEAST_SHARE = 8.0, 0.01
+IRREGULAR_HOLE, LEAST_SHARE = 8.0, 0.01  # of an irregular axis: usual steps, and a share of all its steps
 
 
 def missing_rows(x: Array) -> Array:

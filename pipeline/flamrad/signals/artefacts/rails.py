@@ -14,7 +14,7 @@ from flamrad.numerics.least_squares import straight_line
 from flamrad.signals.artefacts.windows import SHORTEST, median_around, runs_of
 from flamrad.signals.sampling import estimate_noise, robust_deviation
 
-FEWEST_IDENTICAL = 3
+FEWEST_IDENTICAL = 3  # readings at the top; two may be alike by chance
 # A peak or a noise that reaches one level of the last digit fills the levels just below it as well, so a
 # pile must hold twice as many readings as the next eight levels together.
 LEVELS_BELOW, PILE = 8, 2
