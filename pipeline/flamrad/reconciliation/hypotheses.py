@@ -128,16 +128,16 @@ class Explanation:
 
     @property
     def suffices(self) -> bool:
-        """No large fault is quite as it is modelled, so one that leaves a small part of the misfit will do."""
+        """No large fault is quite as it is modelled, so one that leaves little of the misfit will do."""
         return self.fit.chi_square < LEFT_OVER * self.fall or not is_unlikely(self.fit)
 
     @property
     def support(self) -> float:
-        """Twice the logarithm of its likelihood, with sizes spread about the usual one as Cauchy's are."""
+        """Twice the logarithm of its likelihood, with sizes spread as Student's t of three degrees."""
         cause = self.hypothesis.cause
         at = list(self.fit.causes).index(cause)
         variance = np.clip(self.fit.covariance[at, at], 1e-12, 1.0)
-        return float(self.fall - 2 * np.log1p(self.fit.causes[cause] ** 2) + np.log(variance))
+        return float(self.fall - 4 * np.log1p(self.fit.causes[cause] ** 2 / 3) + np.log(variance))
 
 
 def _with(fit: Adjustment, added: Callable[[int], dict[Cause, Effect]], start: Sequence[float]) -> Adjustment:

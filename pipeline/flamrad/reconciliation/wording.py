@@ -7,7 +7,6 @@ import numpy as np
 from flamrad.dataset.access import Finding
 from flamrad.dataset.faults import Estimate
 from flamrad.dataset.flags import Flag
-from flamrad.dataset.verdict import listed
 from flamrad.reconciliation.adjustment import Adjustment
 from flamrad.reconciliation.hypotheses import (
     LUMINOUS,
@@ -60,8 +59,8 @@ def warning(diagnosis: Diagnosis) -> Finding | None:
     first, *others = suspects
     text = f"Most likely, {_says(first)}. {first.hypothesis.fault.remedy}"
     if others:
-        rivals = [f"{_says(other)} ({other.hypothesis.fault.key})" for other in others]
-        text += f" The same readings would follow if {listed(rivals, 'or')}."
+        rivals = "; or ".join(f"{_says(other)} ({other.hypothesis.fault.key})" for other in others)
+        text += f" This run cannot rule out the other causes: {rivals}."
     alone = first.hypothesis.rivals > 1
     subject = first.fit.blocks[first.hypothesis.flames[0]].flame.sight.name if alone else ""
     return Finding(Flag.RUN_DISAGREES, subject, text + _too_much_gas(diagnosis))
