@@ -1,6 +1,7 @@
 """The folder that the page was started in: what may be read, and what is remembered of each run."""
 
 import os
+import re
 import threading
 from collections import defaultdict
 from collections.abc import Iterator
@@ -37,6 +38,11 @@ class RunMemory:
     history: History = field(default_factory=History)
     result: Task | None = None
     what_if: WhatIf | None = None
+
+
+def can_be_shown(name: str) -> bool:
+    """Not a name whose bytes are in no encoding, which no address or run file can hold."""
+    return name.isascii() or not re.search("[\ud800-\udfff]", name)
 
 
 @lru_cache(8)
@@ -80,8 +86,8 @@ class OpenFolder:
             if ".flamrad" in below and Path(top) != self.root:
                 below.clear()
                 continue
-            below[:] = sorted(name for name in below if not name.startswith("."))
-            yield Path(top), names
+            below[:] = sorted(name for name in below if not name.startswith(".") and can_be_shown(name))
+            yield Path(top), list(filter(can_be_shown, names))
 
     def run_files(self) -> list[Path]:
         found = (top / name for top, names in self.walk() for name in names if name.casefold() == RUN_FILE)

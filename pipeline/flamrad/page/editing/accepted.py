@@ -51,6 +51,10 @@ class Accepted:
         return Path in self.types
 
     @property
+    def is_pair(self) -> bool:
+        return tuple in self.types and list not in self.types
+
+    @property
     def is_plain(self) -> bool:
         """Whether it can be typed in one field, and is not only a table of keys."""
         return self.table is None or self.is_file or self.by_name or bool(self.kinds or self.choices)

@@ -20,6 +20,7 @@ from flamrad.formats.tables import (
     Table,
     read_table,
 )
+from flamrad.formats.tables.roles import ALTERNATIVES
 from flamrad.page.editing.editor import Editor
 from flamrad.page.editing.key_files import is_mark
 from flamrad.page.editing.spots import RUN, Spot
@@ -122,33 +123,45 @@ def read_file(path: Path, purpose: str, keys: dict[str, Any]) -> FileReading:
     return found
 
 
+def _naming(columns: Sequence[Column], numbers: list[int]) -> str:
+    """By its header where that is plain, so that it holds for a file with one more column too."""
+    if len(numbers) > 1:
+        in_a_row = numbers == list(range(numbers[0], numbers[-1] + 1))
+        return f"{numbers[0]} to {numbers[-1]}" if in_a_row else "; ".join(map(str, numbers))
+    headers = [column.header for column in columns]
+    header = headers[numbers[0] - 1]
+    return (
+        header
+        if header[:1].isalpha() and headers.count(header) == 1 and ";" not in header
+        else str(numbers[0])
+    )
+
+
+def _clear_marks(editor: Editor, target: Spot, role: str, column: Column) -> None:
+    """The choice answers a draft's questions about other roles that would do, and perhaps about the unit."""
+    rivals = {other for group in ALTERNATIVES if role in group for other in group} - {role}
+    answered = [target.below(table, other) for table in ("columns", "units") for other in sorted(rivals)]
+    for spot in answered + [target.below("units", role)] * bool(column.unit):
+        if is_mark(editor.text(spot)):
+            editor.put(spot, "")
+
+
 def choose_column(editor: Editor, spots: list[Spot], reading: FileReading, number: int, role: str) -> None:
     """Read the column as this role, or as none. The choice is written at the last of the spots."""
+    if not reading.table or not 1 <= number <= len(reading.table.columns):
+        raise InputError("the file has no such column any more.")
     keys, target = layout_keys(editor, spots), spots[-1]
-    assert reading.table
-    before, name = reading.roles(keys), role.removeprefix(REPEAT)
+    before, name, stated = reading.roles(keys), role.removeprefix(REPEAT), keys.get("columns", {})
     after = {own: [n for n in numbers if n != number] for own, numbers in before.items()}
     if name:
         after[name] = sorted([*after.get(name, []) * role.startswith(REPEAT), number])
-    headers = [column.header for column in reading.table.columns]
-    stated = {own for spot in spots for own in editor.entry(spot).get("columns", {})}
-    for own in dict.fromkeys([*editor.entry(target).get("columns", {}), *keys.get("columns", {}), *after]):
-        numbers, spot = after.get(own, []), target.below("columns", own)
-        if numbers == before.get(own) and own not in keys.get("columns", {}):
-            continue  # it is found by its name, and other files of the kind may lack it
-        if len(numbers) > 1:
-            in_a_row = numbers == list(range(numbers[0], numbers[-1] + 1))
-            editor.put(spot, f"{numbers[0]} to {numbers[-1]}" if in_a_row else "; ".join(map(str, numbers)))
-        elif numbers:
-            header = headers[numbers[0] - 1]
-            editor.put(
-                spot,
-                header
-                if header[:1].isalpha() and headers.count(header) == 1 and ";" not in header
-                else str(numbers[0]),
-            )
-        elif own in before:
-            editor.put(spot, "" if own in stated else "false")
+        _clear_marks(editor, target, name, reading.table.columns[number - 1])
+    for own, numbers in after.items():
+        # One that is found by its name stays unstated, since other files of the kind may lack it.
+        if numbers and (numbers != before.get(own) or own in stated):
+            editor.put(target.below("columns", own), _naming(reading.table.columns, numbers))
+        elif not numbers:
+            editor.put(target.below("columns", own), "false")
             editor.put(target.below("units", own), "")
     if isinstance(target.home, str):
         editor.confirm(target.below("columns"))

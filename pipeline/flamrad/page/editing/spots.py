@@ -57,6 +57,9 @@ class Spot:
         """The key of the list that this is a value of, or else itself."""
         return Spot(self.home, self.path[:-1]).whole if self.path and isinstance(self.path[-1], int) else self
 
+    def lies_in(self, other: "Spot") -> bool:
+        return self.home == other.home and self.path[: len(other.path)] == other.path
+
     def below(self, *steps: str | int) -> "Spot":
         if isinstance(self.home, str):
             return Spot(self.home, (*self.path, *steps))

@@ -11,7 +11,7 @@ from flamrad.page.editing.editor import Editor, signature
 from flamrad.page.editing.measurement_rows import TABLE
 from flamrad.page.editing.purposes import PURPOSES, likely_purpose, purpose_of
 from flamrad.page.editing.spots import RUN, Spot
-from flamrad.page.open_folder import OpenFolder
+from flamrad.page.open_folder import OpenFolder, can_be_shown
 from flamrad.page.screens.phrases import key_title
 from flamrad.run.draft.items import classify
 from flamrad.run.draft.survey import MOST_FILES, NOT_DATA, files_in, natural_order
@@ -43,7 +43,7 @@ def files_to_choose(folder: OpenFolder, editor: Editor) -> list[Path]:
     own = [
         file
         for file in islice(files_in(editor.folder), MOST_FILES)
-        if not file.is_symlink() or folder.holds(file)
+        if can_be_shown(str(file)) and (not file.is_symlink() or folder.holds(file))
     ]
     every = dict.fromkeys([*own, *(use.path for use in editor.uses())])
     table = editor.log.spec.file if editor.log.spec else None

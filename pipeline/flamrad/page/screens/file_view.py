@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -110,24 +111,25 @@ class FileView:
             found.append(f"Its header gives an exposure of {table.exposure}.")
         return found + [plain_words(text.partition(": ")[2]) for _, text in (sheet.notes if sheet else ())]
 
-    @property
+    def _offer_units(self, shown: ShownColumn) -> None:
+        series = self.reading.sheet.columns.series.get(shown.role) if self.reading.sheet else None
+        shown.unit = self._keys.get("units", {}).get(shown.role) or (series and series.unit) or shown.unit
+        offered = units_of([*self.roles[shown.role].kinds] or _USUAL_KINDS.get(shown.role, []), shown.unit)
+        shown.units = list(
+            dict.fromkeys(["", *(unit or "1" for unit in offered)])
+        )  # "" leaves it to the file
+        if self.editable and not shown.is_repeat:
+            shown.unit_spot = self.spots[-1].below("units", shown.role)
+
+    @cached_property
     def columns(self) -> list[ShownColumn]:
         table, found = self.reading.table, []
-        numbers = self.reading.roles(self._keys)
+        numbers = {role: own for role, own in self.reading.roles(self._keys).items() if role in self.roles}
         for number, column in enumerate(table.columns[:_MOST_COLUMNS] if table else (), 1):
             found.append(shown := ShownColumn(number, column.header, _sample(column), unit=column.unit or ""))
-            for name, own in numbers.items():
-                if number in own and name in self.roles:
-                    shown.role, shown.is_repeat = name, number != own[0]
-                    series = self.reading.sheet.columns.series.get(name) if self.reading.sheet else None
-                    shown.unit = (
-                        self._keys.get("units", {}).get(name) or (series and series.unit) or shown.unit
-                    )
-                    offered = [*self.roles[name].kinds] or _USUAL_KINDS.get(name, [])
-                    shown.units = list(dict.fromkeys(["", *units_of(offered, shown.unit)]))
-                    shown.unit_spot = (
-                        self.spots[-1].below("units", name) if self.editable and not shown.is_repeat else None
-                    )
+            if role := next((role for role in numbers if number in numbers[role]), ""):
+                shown.role, shown.is_repeat = role, number != numbers[role][0]
+                self._offer_units(shown)
         return found
 
     def fields(self, leads: list[Lead], files: list[Path]) -> tuple[list[FormField], list[FormField]]:

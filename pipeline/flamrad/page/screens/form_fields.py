@@ -7,7 +7,7 @@ from pathlib import Path
 
 from flamrad.errors import InputError, Problems
 from flamrad.formats.identity import relative_path
-from flamrad.page.editing.accepted import Accepted, accepted_at, as_text, as_value, declaration
+from flamrad.page.editing.accepted import Accepted, accepted, accepted_at, as_text, as_value, declaration
 from flamrad.page.editing.editor import Editor
 from flamrad.page.editing.key_files import is_mark
 from flamrad.page.editing.spots import RUN, Spot
@@ -15,7 +15,9 @@ from flamrad.page.screens.leads import Lead
 from flamrad.page.screens.phrases import key_title, plain_words, unit_text, units_of
 from flamrad.run.draft.offers import default_of, example_of
 from flamrad.run.keys import table_cells
+from flamrad.run.keys.data_files import Section
 from flamrad.run.keys.descriptions import key_descriptions
+from flamrad.run.keys.marks import PLACEHOLDER
 from flamrad.run.keys.validation import validate
 from flamrad.uncertainty.typical import typical_of
 
@@ -75,8 +77,7 @@ def _widget(takes: Accepted) -> str:
 
 
 def _hint(value: object, takes: Accepted) -> str:
-    is_pair = isinstance(value, list) and tuple in takes.types and list not in takes.types
-    return unit_text(" to ".join(map(str, value)) if is_pair and isinstance(value, list) else as_text(value))
+    return unit_text(as_text(value).replace("; ", " to " if takes.is_pair else "; "))
 
 
 def inherited(editor: Editor, key: str, tables: list[Spot]) -> str:
@@ -87,62 +88,60 @@ def inherited(editor: Editor, key: str, tables: list[Spot]) -> str:
     return ""
 
 
+def _describe(own: FormField, model: type[Section], key: str) -> None:
+    takes = accepted(model, key)
+    own.help = plain_words(" ".join(_descriptions(model).get(key, "").split()))
+    own.default, own.required = _hint(default_of(model, key), takes), model.model_fields[key].is_required()
+    if own.widget in ("quantity", "text") and not own.default:
+        own.example = _hint(example_of(model, key), takes)
+
+
+def _split_quantity(own: FormField, takes: Accepted) -> None:
+    """An empty field starts with the unit of its example. A number with no unit is not given one."""
+    declared = declaration(own.spot)
+    usual = (
+        table_cells.parts_of(as_text(default_of(*declared) or example_of(*declared)))[2] if declared else ""
+    )
+    is_bare = table_cells.with_unit(own.value, "m") != own.value
+    own.value, own.u, unit = table_cells.parts_of(own.value)
+    own.unit = "" if is_bare else unit or usual
+    own.units = list(dict.fromkeys([*units_of(takes.kinds, usual, unit), own.unit]))
+    names = [step for step in own.spot.path if isinstance(step, str)]
+    typical = typical_of(".".join(["calibration"] * (own.spot.home != RUN) + names))
+    if typical and len(typical.words) <= _SHORT and names[0] != "drum":  # whose start is no scan's
+        own.typical = typical.words
+
+
+def _files_for(editor: Editor, spot: Spot, files: list[Path]) -> list[str]:
+    home = editor.files.path(spot.home).parent if isinstance(spot.home, str) else editor.folder
+    wants_keys = spot.key.startswith("calibration")
+    return [relative_path(file, home) for file in files if (file.suffix == ".toml") == wants_keys]
+
+
+def options_for(editor: Editor, spot: Spot, files: list[Path]) -> list[str]:
+    takes = accepted_at(spot)
+    return list(dict.fromkeys([*takes.choices, *(_files_for(editor, spot, files) if takes.is_file else ())]))
+
+
 def form_field(editor: Editor, spot: Spot, leads: list[Lead], files: list[Path]) -> FormField:
     """`files` are those to choose from."""
     takes, text, declared = accepted_at(spot), editor.text(spot), declaration(spot)
-    names = [step for step in spot.path if isinstance(step, str)]
-    key = declared[1] if declared else spot.key
-    own = FormField(
-        spot,
-        key_title(key, "".join(names[-2:-1])),
-        _widget(takes),
-        "" if is_mark(text) else text,
-        stated=bool(text),
-    )
-    own.leads = [
-        lead
-        for lead in leads
-        if lead.spot and lead.spot.home == spot.home and lead.spot.path[: len(spot.path)] == spot.path
-    ]
-    if tuple in takes.types and list not in takes.types:
-        own.value = own.value.replace("; ", " to ")
-    if list in takes.types and tuple in takes.types and "FILL IN" in text:
-        own.value = ""
-    home = editor.files.path(spot.home).parent if isinstance(spot.home, str) else editor.folder
-    wanted = [file for file in files if (file.suffix == ".toml") == (key == "calibration") and takes.is_file]
-    own.options = list(dict.fromkeys([*takes.choices, *(relative_path(file, home) for file in wanted)]))
-    own.options += [own.value] * bool(own.widget == "choice" and own.value and own.value not in own.options)
-    example = None
-    if spot.home == RUN and names[0] == "scan_format":
+    table = next((step for step in reversed(spot.path[:-1]) if isinstance(step, str)), "")
+    title = key_title(declared[1] if declared else spot.key, table)
+    value = "" if PLACEHOLDER in text else text.replace("; ", " to ") if takes.is_pair else text
+    own = FormField(spot, title, _widget(takes), value, stated=bool(text))
+    own.leads = [lead for lead in leads if lead.spot and lead.spot.lies_in(spot)]
+    own.options = options_for(editor, spot, files)
+    if own.widget == "choice" and value and value not in own.options:
+        own.options.append(value)
+    if spot.home == RUN and table == "scan_format":
         own.inherited = inherited(
-            editor, key, [Spot(home, ("scan_format",)) for home in editor.calibrations[:1]]
+            editor, spot.key, [Spot(home, (table,)) for home in editor.calibrations[:1]]
         )
     if declared:
-        own.help = re.sub(
-            r"(?<=[a-z])_(?=[a-z])", " ", " ".join(_descriptions(declared[0]).get(key, "").split())
-        )
-        own.default, own.required = (
-            _hint(default_of(*declared), takes),
-            declared[0].model_fields[key].is_required(),
-        )
-        example = example_of(*declared)
-        own.example = _hint(example, takes) if own.widget in ("quantity", "text") and not own.default else ""
+        _describe(own, *declared)
     if own.widget == "quantity":
-        own.value, own.u, unit = table_cells.parts_of(own.value)
-        usual = table_cells.parts_of(as_text(default_of(*declared) or example))[2] if declared else ""
-        own.units = units_of(takes.kinds, usual, unit)
-        own.unit = unit or (usual if not own.value or "" not in own.units else "")
-        if (
-            own.value
-            and not unit
-            and "" not in own.units
-            and table_cells.parts_of(f"{own.value} m")[2] == "m"
-        ):
-            own.units, own.unit = ["", *own.units], ""  # no unit is stated, and none is made up
-        typical = (
-            None if names[0] == "drum" else typical_of(".".join(["calibration"] * (spot.home != RUN) + names))
-        )
-        own.typical = typical.words if typical and len(typical.words) <= _SHORT else ""
+        _split_quantity(own, takes)
     return own
 
 

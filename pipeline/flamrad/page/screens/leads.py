@@ -61,7 +61,7 @@ class Leads:
         of_layout = any(step in TableFormat.model_fields for step in spot.path[1:2])
         for use in self.data_files if isinstance(spot.home, str) else ():
             for table in format_spots(self._editor, use.spot, purpose_of(use.spot)):
-                within = table.home == spot.home and spot.path[: len(table.path)] == table.path != spot.path
+                within = spot.lies_in(table) and spot != table
                 if within and (of_layout or table == use.spot) and use.path.is_file():
                     return use.path
         return None

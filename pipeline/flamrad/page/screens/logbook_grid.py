@@ -6,12 +6,11 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
-from flamrad.formats.identity import relative_path
 from flamrad.page.editing.accepted import accepted_at
 from flamrad.page.editing.editor import MATERIALS, Editor
 from flamrad.page.editing.measurement_rows import NAMING
 from flamrad.page.editing.spots import Spot, key_at, plain_key
-from flamrad.page.screens.form_fields import form_field
+from flamrad.page.screens.form_fields import form_field, options_for
 from flamrad.page.screens.leads import Lead
 from flamrad.page.screens.phrases import key_title, units_of
 from flamrad.run.keys.measurement_table import PLACES, SCAN_COLUMNS
@@ -25,6 +24,7 @@ _GROUPS = {
     "setup": "Line of sight, where it differs from the rig's",
     "thermocouple": "Thermocouple, where it differs from the rig's",
 }
+_AMOUNT_HELP = "A loading (3.4 g/m³), a feed rate (0.6 g/s) or a volume fraction (2 ppm)."
 _WIDEST = 26  # letters
 
 
@@ -64,12 +64,7 @@ def _options(editor: Editor, key: str, files: list[Path]) -> list[str]:
         return [*editor.log.names, *[MODEL] * (key == "gas_only")]
     if key == "material":
         return list(dict.fromkeys([*editor.files.table(MATERIALS), "soot"]))
-    wanted = [file for file in files if takes.is_file and (file.suffix == ".toml") == key.startswith("calib")]
-    return [
-        *takes.choices,
-        *["true", "false"] * (bool in takes.types),
-        *(relative_path(f, editor.folder) for f in wanted),
-    ]
+    return ["true", "false"] if bool in takes.types else options_for(editor, Spot(0, (key,)), files)
 
 
 def _keys(editor: Editor, more: Iterable[str]) -> list[str]:
@@ -99,6 +94,7 @@ def grid_columns(editor: Editor, leads: list[Lead], files: list[Path], more: lis
         bare = any(re.fullmatch(r"[-+\d.eE ±]+", cell) for cell in cells)
         settable = any(units) and (bare or log.sheet or key in log.headers)
         help_text = form_field(editor, spot, [], []).help if log.rows else ""
+        help_text = _AMOUNT_HELP if key == AMOUNT else help_text
         width = min(max(7, *(len(cell) + 2 for cell in [*cells, ""])), _WIDEST)
         offered = list(dict.fromkeys(["", *units])) if settable else []
         columns.append(

@@ -32,5 +32,7 @@ document.addEventListener("paste", (event) => {
 
 document.addEventListener("focusin", (event) => {
   const cell = cellOf(event);
-  if (cell) document.getElementById("column-help").textContent = cell.closest("table").rows[0].cells[cell.cellIndex].title;
+  if (cell)
+    document.getElementById("column-help").textContent =
+      cell.closest("table").rows[0].cells[cell.cellIndex].title;
 });

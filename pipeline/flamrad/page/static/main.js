@@ -17,7 +17,8 @@ const on = (name, handle) => document.addEventListener(name, handle);
 function filter() {
   const box = app.querySelector("[data-filter]");
   const wanted = box?.value.toLowerCase();
-  for (const row of box ? app.querySelectorAll(box.dataset.filter) : []) row.hidden = !row.textContent.toLowerCase().includes(wanted);
+  for (const row of box ? app.querySelectorAll(box.dataset.filter) : [])
+    row.hidden = !row.textContent.toLowerCase().includes(wanted);
 }
 
 on("input", ({ target }) => {
@@ -44,7 +45,8 @@ on("keydown", (event) => {
   if (event.key === "Enter" && group) save(group);
   if (event.key === "Escape") {
     app.querySelector(".menu[open]")?.removeAttribute("open");
-    if (group) group.querySelectorAll("[name]").forEach((field) => typed.delete(field)), forget(), refresh();
+    if (group)
+      (group.querySelectorAll("[name]").forEach((field) => typed.delete(field)), forget(), refresh());
   }
   if ((event.ctrlKey || event.metaKey) && event.key.toLowerCase() === "z" && !typed.has(event.target)) {
     event.preventDefault();

@@ -9,7 +9,9 @@ let library;
 const literal = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll("%{", "%&#123;");
 
 function load() {
-  library ??= new Promise((onload) => document.head.append(Object.assign(document.createElement("script"), { src: "/plotly.js", onload })));
+  library ??= new Promise((onload) =>
+    document.head.append(Object.assign(document.createElement("script"), { src: "/plotly.js", onload })),
+  );
   return library;
 }
 
@@ -21,21 +23,40 @@ function trace(curve, isTrial) {
     y: curve.y,
     name: literal(isTrial ? `${curve.name}, what if` : curve.name),
     mode: MODES[curve.style] ?? "lines",
-    line: { color, width: isGuide ? 1.3 : 1.6, dash: isTrial ? "dash" : curve.style === "model" ? "dot" : "solid" },
-    marker: { color, size: curve.names ? 10 : 5, symbol: isTrial ? "diamond-open" : curve.hollow?.map((out) => (out ? "circle-open" : "circle")) },
+    line: {
+      color,
+      width: isGuide ? 1.3 : 1.6,
+      dash: isTrial ? "dash" : curve.style === "model" ? "dot" : "solid",
+    },
+    marker: {
+      color,
+      size: curve.names ? 10 : 5,
+      symbol: isTrial ? "diamond-open" : curve.hollow?.map((out) => (out ? "circle-open" : "circle")),
+    },
     error_y: { array: curve.error, visible: Boolean(curve.error) && !isTrial, color, thickness: 1, width: 0 },
     legendgroup: `${curve.colour}`,
     showlegend: !isGuide && (!isTrial || Boolean(curve.names)),
     text: curve.names?.map((name, n) => literal(name) + (curve.hollow[n] ? " (excluded)" : "")),
     customdata: isTrial ? undefined : curve.names,
     hoverinfo: curve.style === "fit" ? "skip" : undefined,
-    hovertemplate: curve.style === "fit" ? undefined : `${curve.names ? "%{text}<br>" : ""}%{x:.5~g}, %{y:.4~g}`,
+    hovertemplate:
+      curve.style === "fit" ? undefined : `${curve.names ? "%{text}<br>" : ""}%{x:.5~g}, %{y:.4~g}`,
   };
 }
 
 async function draw(box, plot) {
-  const axis = (text) => ({ title: { text: literal(text), standoff: 8 }, gridcolor: "#edf0f3", zerolinecolor: "#d8dde3", automargin: true, ticklabelstandoff: 4, exponentformat: "power" });
-  const traces = [...(plot.trial ?? []).filter((curve) => curve.style !== "model").map((curve) => trace(curve, true)), ...plot.curves.map((curve) => trace(curve, false))];
+  const axis = (text) => ({
+    title: { text: literal(text), standoff: 8 },
+    gridcolor: "#edf0f3",
+    zerolinecolor: "#d8dde3",
+    automargin: true,
+    ticklabelstandoff: 4,
+    exponentformat: "power",
+  });
+  const traces = [
+    ...(plot.trial ?? []).filter((curve) => curve.style !== "model").map((curve) => trace(curve, true)),
+    ...plot.curves.map((curve) => trace(curve, false)),
+  ];
   const layout = {
     xaxis: axis(plot.x),
     yaxis: axis(plot.y),
@@ -47,16 +68,29 @@ async function draw(box, plot) {
   };
   const buttons = [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]];
   box.setAttribute("aria-label", `${plot.y} against ${plot.x}`);
-  await Plotly.react(box, traces, layout, { responsive: true, displaylogo: false, modeBarButtons: buttons, displayModeBar: true, showTips: false });
+  await Plotly.react(box, traces, layout, {
+    responsive: true,
+    displaylogo: false,
+    modeBarButtons: buttons,
+    displayModeBar: true,
+    showTips: false,
+  });
   box.removeAllListeners("plotly_click");
-  box.on("plotly_click", ({ points: [{ customdata }] }) => customdata && document.dispatchEvent(new CustomEvent("picked", { detail: customdata })));
+  box.on(
+    "plotly_click",
+    ({ points: [{ customdata }] }) =>
+      customdata && document.dispatchEvent(new CustomEvent("picked", { detail: customdata })),
+  );
 }
 
 let chosen; // the title of the plot that was last looked at
 
 async function fill(holder) {
   const source = (holder.source = holder.dataset.plots);
-  const [plots] = await Promise.all([fetch(source).then((answer) => (answer.ok ? answer.json() : [])), load()]);
+  const [plots] = await Promise.all([
+    fetch(source).then((answer) => (answer.ok ? answer.json() : [])),
+    load(),
+  ]);
   if (holder.source !== source) return;
   holder.querySelectorAll(".plot").forEach((old) => Plotly.purge(old));
   holder.replaceChildren();
@@ -69,12 +103,18 @@ async function fill(holder) {
     draw(box, plot);
   };
   for (const plot of plots) {
-    tabs.append(Object.assign(document.createElement("button"), { textContent: plot.title, onclick: () => ((chosen = plot.title), show(plot)) }));
+    tabs.append(
+      Object.assign(document.createElement("button"), {
+        textContent: plot.title,
+        onclick: () => ((chosen = plot.title), show(plot)),
+      }),
+    );
   }
   holder.append(...(plots.length > 1 || "tabs" in holder.dataset ? [tabs] : []), box);
   show(plots.find((plot) => plot.title === chosen) ?? plots[0]);
 }
 
 document.addEventListener("shown", () => {
-  for (const holder of document.querySelectorAll("[data-plots]")) if (holder.source !== holder.dataset.plots) fill(holder);
+  for (const holder of document.querySelectorAll("[data-plots]"))
+    if (holder.source !== holder.dataset.plots) fill(holder);
 });

@@ -17,12 +17,16 @@ export function post(path, values) {
 }
 
 export function valuesOf(element) {
-  const named = fieldsOf(element).map((field) => [field.name, field.type === "checkbox" ? `${field.checked}` : field.value]);
+  const named = fieldsOf(element).map((field) => [
+    field.name,
+    field.type === "checkbox" ? `${field.checked}` : field.value,
+  ]);
   return { ...element.dataset, ...Object.fromEntries(named) };
 }
 
 export const settled = () => queue;
-export const isUnsaved = () => waiting > 0 || [...typed.keys()].some((field) => field.isConnected && field.closest("[data-save]"));
+export const isUnsaved = () =>
+  waiting > 0 || [...typed.keys()].some((field) => field.isConnected && field.closest("[data-save]"));
 
 async function send(name, values, fields, base) {
   let version = base.version;
@@ -76,12 +80,23 @@ export function checkSoon(group) {
   clearTimeout(checking);
   checking = setTimeout(async () => {
     const values = valuesOf(group);
-    const { problems = [] } = await post("/do/check", values).then((answer) => answer.json(), () => ({}));
+    const { problems = [] } = await post("/do/check", values).then(
+      (answer) => answer.json(),
+      () => ({}),
+    );
     const field = group.querySelector("[name=value]");
-    if (JSON.stringify(valuesOf(group)) !== JSON.stringify(values) || !fieldsOf(group).some((own) => typed.has(own))) return;
+    if (
+      JSON.stringify(valuesOf(group)) !== JSON.stringify(values) ||
+      !fieldsOf(group).some((own) => typed.has(own))
+    )
+      return;
     const notes = document.getElementById(`${field.id}-notes`);
     notes.querySelectorAll(".problem").forEach((note) => note.remove());
-    notes.prepend(...problems.map((text) => Object.assign(document.createElement("p"), { className: "note problem", textContent: text })));
+    notes.prepend(
+      ...problems.map((text) =>
+        Object.assign(document.createElement("p"), { className: "note problem", textContent: text }),
+      ),
+    );
     field.setAttribute("aria-invalid", problems.length > 0);
   }, PAUSE);
 }

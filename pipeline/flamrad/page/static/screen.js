@@ -54,7 +54,8 @@ export async function refresh() {
 
 export function reveal(id) {
   const target = document.getElementById(id);
-  for (let fold = target?.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
+  for (let fold = target?.closest("details"); fold; fold = fold.parentElement.closest("details"))
+    fold.open = true;
   target?.scrollIntoView({ block: "center", inline: "center" });
   target?.focus({ preventScroll: true });
   if (target?.matches("input")) target.select();
