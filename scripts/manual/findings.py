@@ -4,6 +4,7 @@ from flamrad.checks import CHECKS
 from flamrad.dataset.faults import FAULTS
 from flamrad.dataset.fit_flags import FitFlag
 from flamrad.dataset.flags import Flag, mask
+from flamrad.reconciliation import reconciler
 from manual.markup import heading, plain, table
 from manual.stages import STAGES
 
@@ -29,5 +30,6 @@ def flags_and_checks():
         yield from heading(title)
         yield from table("flag, meaning, severity, what to do, mask", map(_flag, flags))
     yield from heading("Checks")
-    checks = (check for stage in STAGES for check in CHECKS if check.stage == stage.name)
-    yield from table("check, what holds if it passes", ((f"`{c.name}`", plain(c.title)) for c in checks))
+    checks = [(check.name, check.title) for stage in STAGES for check in CHECKS if check.stage == stage.name]
+    rows = ((f"`{name}`", plain(title)) for name, title in (*checks, (reconciler.CHECK, reconciler.TITLE)))
+    yield from table("check, what holds if it passes", rows)
