@@ -14,7 +14,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 MODULES = ("", ".stages", ".plot", ".radiometry", ".gas", ".clouds")
-LONG_ROW = 45  # characters; a table with longer rows does not fit across a phone
+LONG_ROW, MOST_COLUMNS = 45, 4  # characters and columns; more do not fit across a phone
 
 
 def listing(path: Path) -> str:
@@ -54,7 +54,7 @@ def labelled(table: re.Match) -> str:
     """Give each cell of a wide table its column's name, which manual.css shows on a phone."""
     names = [plain(name) for name in re.findall(r"<th(?: [^>]*)?>(.*?)</th>", table[0])]
     rows = re.findall(r"<tr>(.*?)</tr>", table[0], re.DOTALL)
-    if len(names) < 3 or max(len(plain(row)) for row in rows) < LONG_ROW:
+    if len(names) < 3 or (len(names) <= MOST_COLUMNS and max(len(plain(row)) for row in rows) < LONG_ROW):
         return table[0]
     labels = iter(names * len(rows))
     return re.sub(r"<td\b", lambda _: f'<td data-label="{html.escape(next(labels))}"', table[0])
