@@ -87,7 +87,7 @@ def suspects(ds: xr.Dataset) -> list[Suspect]:
     return [Suspect(f.name, f.title, f.key, f.remedy) if f else _NO_FAULT_FITS for f in found]
 
 
-def _listed(words: list[str], last: str = "and") -> str:
+def listed(words: list[str], last: str = "and") -> str:
     return f" {last} ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
 
 
@@ -123,7 +123,7 @@ def blind_spots(ds: xr.Dataset) -> str:
     untested = [fault.title for fault, error in hidden.items() if error >= UNTESTED]
     if len(untested) > _MOST_NAMED:
         untested[_MOST_NAMED:] = [f"{len(untested) - _MOST_NAMED} more"]
-    sentences = [f"This run cannot test {_listed(untested, 'or')}."] if untested else []
+    sentences = [f"This run cannot test {listed(untested, 'or')}."] if untested else []
     if weak := {fault: error for fault, error in hidden.items() if error < UNTESTED}:
         worst = max(weak, key=weak.__getitem__)
         sentences.append(f"An error in {worst.title} could put K {100 * weak[worst]:.0f} % off unseen.")

@@ -1,18 +1,12 @@
 """The pages in headless Chromium."""
 
-import os
-import shutil
-
 import pytest
 from playwright.sync_api import sync_playwright
 
+from chromium import launch
 from flamrad.present.report.entry import index_entry
 from flamrad.present.report.index import render_index
 
-QUIET = (
-    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),
-    *("--disable-component-update", "--disable-sync"),
-)
 # Texts of a figure that leave it, or that cover one another.
 MISPLACED = """svgs => svgs.flatMap(svg => {
     const box = svg.getBoundingClientRect();
@@ -37,12 +31,8 @@ def too_wide_for_a_phone(tab):
 
 @pytest.fixture(scope="module")
 def browser():
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        if os.environ.get("CI") == "true":
-            pytest.fail("there is no chromium on PATH")
-        pytest.skip("needs chromium on PATH")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
+        yield launch(playwright)
 
 
 @pytest.fixture
