@@ -44,6 +44,7 @@ ANALYSER = 0.03  # of a gas analysis, both in all flames and from one to the nex
 BURNOUT = 0.06  # of a flame's gas against its gas_only's, where it has no analysis of its own
 THINNING = 0.4  # in the power of the temperature that an unmeasured gas follows
 GAS_BAND = 0.11  # of a band's absorption, and of each bin's: RADCAL's water and modern data differ so much
+WINDOWS = 0.005  # 1/m, between the bands beyond 1 µm, where data on hot water differ by about this much
 UNRESOLVED = 3  # times as much, without a traverse
 TILT = 0.1  # in β: large particles are gray to within this
 STRUCTURE = 0.015  # of the particles' absorption in each bin
@@ -170,8 +171,14 @@ def _spectral_errors(flame: Observed, measured: Array) -> dict[Cause, Effect]:
     for name, (lower, upper) in GAS_BANDS.items():
         if (inside := (wavelength >= lower) & (wavelength < upper)).any():
             shared[Cause(name)] = Effect(gas=size * inside @ single)
+    medium = flame.model.medium
+    mean = float(np.average(medium.temperature**4, weights=medium.length) ** 0.25)
+    glow = np.pad(flame.blackbody(mean) * (wavelength > 1e-6), (0, measured.size - flame.count))
+    glow *= -np.expm1(-WINDOWS * medium.length.sum())
+    shared[Cause("windows")] = Effect(readings=glow)
     for number_, alone in zip(flame.bins.numbers, single, strict=True):
         shared[Cause(f"gas in bin {number_}")] = Effect(gas=size * alone)
+        shared[Cause(f"window in bin {number_}")] = Effect(readings=glow * alone / 2)
         shared[Cause(f"response in bin {number_}")] = Effect(readings=RESPONSE * measured * alone)
         if flame.laden:
             cause = Cause(f"{flame.sight.keys.material} in bin {number_}")
