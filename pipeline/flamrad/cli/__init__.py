@@ -16,7 +16,7 @@ from flamrad.units.definitions import keep_between_runs
 from flamrad.version import __version__
 
 COMMANDS = (
-    *("open", "reduce", "check", "init", "example", "report", "export"),
+    *("open", "reduce", "check", "init", "example", "plan", "report", "export"),
     *("fit", "verify", "diff", "predict", "tabulate", "cloud", "schema"),
 )
 

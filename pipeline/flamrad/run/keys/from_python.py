@@ -69,6 +69,8 @@ def as_written(source: RunSource, overrides: Mapping[str, Any] | None) -> tuple[
     path: Path
     if isinstance(source, Mapping):
         path = _keys_file({"name": "run"} | _plain(source, Path(), ""), Path(), "run")
+    elif isinstance(source, MemoryFile):
+        path = source
     elif isinstance(source, str | PathLike):
         path = Path(source) / "run.toml" if Path(source).is_dir() else Path(source)
     else:

@@ -69,18 +69,27 @@ def _add_table_rows(raw: dict[str, Any], places: Places, problems: Problems) -> 
     raw["measurement"] = blocks
 
 
-def read_run_file(
-    path: Path, overrides: Mapping[str, Any], problems: Problems
-) -> tuple[RunFile | None, Places]:
-    raw = _contents(path)
-    places = Places(path)
-    own = {key: value for key, value in overrides.items() if not key.startswith(_CALIBRATION)}
+def _of_run(overrides: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in overrides.items() if not key.startswith(_CALIBRATION)}
+
+
+def written_run(places: Places, overrides: Mapping[str, Any], problems: Problems) -> dict[str, Any]:
+    """The run file's keys, unchecked, with its table's rows and the overrides."""
+    raw, own = _contents(places.path), _of_run(overrides)
     if "measurement_table" in own:
         raw["measurement_table"] = own.pop("measurement_table")
     _add_table_rows(raw, places, problems)
     for key, value in own.items():
-        with problems.gather(path):
+        with problems.gather(places.path):
             apply_override(raw, key, value, key)
+    return raw
+
+
+def read_run_file(
+    path: Path, overrides: Mapping[str, Any], problems: Problems
+) -> tuple[RunFile | None, Places]:
+    places = Places(path)
+    raw, own = written_run(places, overrides, problems), _of_run(overrides).keys() - {"measurement_table"}
     blocks = raw.get("measurement")
     if isinstance(blocks, list):
         places.names = [
@@ -109,12 +118,18 @@ def read_run_file(
     return run, places
 
 
-def read_calibration_file(path: Path, overrides: Mapping[str, Any], problems: Problems) -> Calibration | None:
+def written_calibration(path: Path, overrides: Mapping[str, Any], problems: Problems) -> dict[str, Any]:
+    """The calibration file's keys, unchecked, with the overrides."""
     raw = _contents(path)
     for key, value in overrides.items():
         if key.startswith(_CALIBRATION):
             with problems.gather(path):
                 apply_override(raw, key.removeprefix(_CALIBRATION), value, key)
+    return raw
+
+
+def read_calibration_file(path: Path, overrides: Mapping[str, Any], problems: Problems) -> Calibration | None:
+    raw = written_calibration(path, overrides, problems)
     calibration = validate(
         Calibration, raw, path.parent, lambda at, text: problems.add(text, path, dotted(at))
     )
