@@ -1,5 +1,6 @@
 """A day's work in the page, with its slips, on the real server in Chromium."""
 
+import re
 import zipfile
 
 import numpy as np
@@ -184,6 +185,15 @@ def test_runs_are_reduced_together_and_one_that_changes_loses_its_k(tab, run):
     expect(constants := tab.page.locator("#runs .number")).to_have_count(2)
     run.write_text(run.read_text("utf-8").replace("1250", "1300"), "utf-8")
     expect(constants).to_have_count(1)
+
+
+def test_a_run_with_no_readings_yet_is_planned(tab, run):
+    run.write_text(re.sub(r'pyrometer = ".*"', 'pyrometer = "FILL IN"', run.read_text("utf-8")), "utf-8")
+    tab.open("plan", RUN)
+    tab.page.get_by_label("Expected K").fill("2e5")
+    tab.press("Work out the plan")
+    expect(tab.page.locator(".headline, .note.problem")).to_contain_text("coal")
+    assert tab.page.locator(".note.problem").count() == 0 and not (run.parents[1] / "processed").exists()
 
 
 def test_a_guess_is_shown_until_it_is_confirmed(tab, day):

@@ -38,6 +38,8 @@ class RunMemory:
     history: History = field(default_factory=History)
     result: Task | None = None
     what_if: WhatIf | None = None
+    plan: Task | None = None
+    plan_answers: dict[str, str] = field(default_factory=dict)
 
 
 def can_be_shown(name: str) -> bool:

@@ -7,6 +7,7 @@ import gc
 import importlib
 import io
 import zipfile
+from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -95,6 +96,12 @@ def what_if(tell: Teller, run_file: Path, overrides: dict[str, Any]) -> None:
     from flamrad.run.data.loading import read_run
 
     tell.result(digest(reduce_run(read_run(run_file, overrides), progress=tell.progress)))
+
+
+def plan(tell: Teller, run_file: Path, options: dict[str, Any]) -> None:
+    from flamrad.planning import passages, plan_run
+
+    tell.result([asdict(own) for own in passages(plan_run(run_file, **options, progress=tell.progress))])
 
 
 def _result(job: Job, folder: OutputFolder) -> "tuple[Record, xr.Dataset]":

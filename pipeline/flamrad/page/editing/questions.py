@@ -29,6 +29,17 @@ def is_fed(editor: Editor) -> bool:
     return editor.log.has("feed_rate") or bool(editor.text(Spot(RUN, ("particles", "feed_rate"))))
 
 
+def tables_in_use(editor: Editor) -> dict[str, bool]:
+    """Whether the rig has what each of these tables of the run file is about."""
+    log = editor.log
+    return {
+        "scan_format": log.has_scans,
+        "spectrum_format": log.has("spectrum"),
+        "traverse_format": log.has("traverse"),
+        "thermocouple": log.has("traverse"),
+    }
+
+
 def _is_moot(editor: Editor, spot: Spot) -> bool:
     log, table = editor.log, spot.path[0]
     if isinstance(spot.home, int):
@@ -55,6 +66,9 @@ def settle(editor: Editor) -> None:
     for spot in [*editor.marks(), *editor.files.guesses(RUN)]:
         if _is_moot(editor, spot):
             editor.put(spot, "")
+    for table, in_use in tables_in_use(editor).items():
+        if not in_use and editor.files.get(Spot(RUN, (table,))) == {}:
+            editor.files.put(Spot(RUN, (table,)), None)
     named, tables = materials_of(editor), editor.files.table(MATERIALS)
     unknown = any(is_mark(row.cells.get("material")) for row in editor.log.rows)
     for name, keys in tables.items():

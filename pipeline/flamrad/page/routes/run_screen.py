@@ -18,7 +18,7 @@ from flamrad.page.screens.phrases import plain_words
 from flamrad.page.screens.run_list import calibrations_in_use
 from flamrad.page.screens.warning_places import WarningPlaces
 
-_STEPS = ("files", "rig", "calibration", "logbook", "results")
+_STEPS = ("files", "rig", "calibration", "logbook", "results", "plan")  # the last is beside the way
 
 
 class RunScreen:
@@ -82,7 +82,7 @@ class RunScreen:
             version=editor.version,
             step=step,
             steps={own: own.capitalize() for own in steps},
-            next_step=next(iter(steps[steps.index(step) + 1 :]), None),
+            next_step=next(iter(steps[steps.index(step) + 1 : -1]), None),
             open_counts=Counter(lead.screen for lead in self.to_do if lead.kind != GUESS),
             guess_counts=Counter(lead.screen for lead in self.to_do if lead.kind == GUESS),
             can_undo=bool(history.done),

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from flamrad.page.editing.accepted import accepted, accepted_at
 from flamrad.page.editing.editor import MATERIALS, Editor
-from flamrad.page.editing.questions import is_fed, materials_of
+from flamrad.page.editing.questions import is_fed, materials_of, tables_in_use
 from flamrad.page.editing.spots import RUN, Spot
 from flamrad.page.screens.form_fields import FormField, form_field
 from flamrad.page.screens.leads import Lead
@@ -105,13 +105,7 @@ class KeyForm:
         editor, log = self._editor, self._editor.log
         spectral, materials = log.has_scans or log.has("spectrum"), materials_of(editor)
         idle = idle_setup_keys(spectral, log.has("traverse"), log.has(*READINGS))
-        needed = {
-            "thermocouple": log.has("traverse"),
-            "particles": bool(materials),
-            "traverse_format": log.has("traverse"),
-            "spectrum_format": log.has("spectrum"),
-            "scan_format": log.has_scans,
-        }
+        needed = tables_in_use(editor) | {"particles": bool(materials)}
         flow = ("gas_flow", "gas_flow_temperature") * is_fed(editor)
         top = ("calibration",) * (not log.has_scans) + ("spectral_points",) * (not spectral)
         found = [self._section("Run", Spot(RUN), RunFile, top)]

@@ -62,7 +62,7 @@ class WarningPlaces:
         for dotted in re.findall(r"\b[a-z_]+(?:\.[a-z_]+)+\b", text):
             yield from self._of_key(dotted, rows)
         for key in re.findall(r"\b[a-z]+_[a-z_]+\b", text):
-            yield from filter(declaration, (Spot(RUN, (table, key)) for table in _RIG))
+            yield from filter(declaration, [Spot(RUN, (key,)), *(Spot(RUN, (own, key)) for own in _RIG)])
         said = f" {re.sub(r'[^a-z0-9]+', ' ', text.lower())} "
         for spot in self._stated:
             word, table = spot.key.rstrip("0123456789").replace("_", " "), str(spot.path[0])
