@@ -192,8 +192,8 @@ def test_a_run_with_no_readings_yet_is_planned(tab, run):
     tab.open("plan", RUN)
     tab.page.get_by_label("Expected K").fill("2e5")
     tab.press("Work out the plan")
-    expect(tab.page.locator(".headline, .note.problem")).to_contain_text("coal")
-    assert tab.page.locator(".note.problem").count() == 0 and not (run.parents[1] / "processed").exists()
+    expect(tab.page.locator(".headline, main .note.problem")).to_contain_text("coal")
+    assert tab.page.locator("main .note.problem").count() == 0 and not (run.parents[1] / "processed").exists()
 
 
 def test_a_guess_is_shown_until_it_is_confirmed(tab, day):

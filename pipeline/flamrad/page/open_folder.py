@@ -47,6 +47,11 @@ def can_be_shown(name: str) -> bool:
     return name.isascii() or not re.search("[\ud800-\udfff]", name)
 
 
+def is_of_marks(problem: Problem) -> bool:
+    """The reader sums up a draft's marks, where the page asks for each in its place."""
+    return f"marked {PLACEHOLDER}" in problem.message
+
+
 @lru_cache(8)
 def _input_problems(run_file: Path, stamp: str) -> tuple[Problem, ...]:
     from flamrad.run.data.loading import read_run
@@ -165,4 +170,4 @@ class OpenFolder:
             found = task.problems
         else:
             found = _input_problems(editor.files.run_file, editor.stamp()) if read else ()
-        return [problem for problem in found if f"marked {PLACEHOLDER}" not in problem.message]
+        return [problem for problem in found if not is_of_marks(problem)]
