@@ -113,13 +113,18 @@ def test_an_unsteady_log_is_flagged(rig, change, words):
     assert words in warnings_of(ds)
 
 
+def test_a_code_in_a_log_is_left_out_and_its_line_is_named(rig):
+    ds = logged(rig, [1000, 1001, -999, 999], "")
+    assert ds.brightness_temperature[0] == pytest.approx(1000, abs=0.01)
+    assert "line 4" in warnings_of(ds)
+
+
 @pytest.mark.parametrize(
     ("kelvin", "entry", "words"),
     [
         ([1000] * 9, ', window = ["2 s", "2 min"]', "reaches outside the log, which runs from 0 to 8 s"),
         ([1000] * 9, ', window = ["5 s", "2 s"]', "must end after it starts"),
         ([1000] * 9, ', window = ["2 s", "3 s"]', "fewer than 3 readings to average. Widen the window"),
-        ([1000, 1001, -999, 1000], "", r"line 4.*missing = \[-999\]"),
     ],
 )
 def test_a_log_that_has_no_mean_is_refused(rig, kelvin, entry, words):

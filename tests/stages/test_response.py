@@ -83,7 +83,7 @@ def test_a_wide_hole_leaves_no_total(rig):
     weak_rig(rig, np.abs(WAVELENGTH - 2.5) > 0.4)
     ds = reduce(rig, setup='band = ["1 um", "8 um"]')
     assert ds.total_intensity.isnull().all()
-    assert "incomplete" in flags_of(ds, "a")
+    assert ds.verdict != "good" and "weak_response" in flags_of(ds, "a")
 
 
 def test_a_scan_or_a_band_outside_the_calibration_is_refused(rig):

@@ -53,7 +53,7 @@ def export(
         typer.Option("--run", metavar="RUN", help="For a deposit: where the run is, if it has moved."),
     ] = None,
 ) -> None:
-    """Hand the results to a spreadsheet, a model, a paper or a data repository.
+    """Hand the results to a spreadsheet, a model, a paper or a deposit.
 
     Each export carries the run's verdict, and K with its ±. A deposit is one zip with the raw files too,
     which passes flamrad verify wherever it is unpacked.

@@ -93,7 +93,8 @@ def listed(words: list[str], last: str = "and") -> str:
 
 def _lacks(ds: xr.Dataset, measurement: str) -> bool:
     has = {ANALYSIS: "predicted_intensity", SPECTRUM: "modelled_spectral_intensity", BACKLIGHT: "absorptance"}
-    return measurement not in has or not np.isfinite(ds.get(has[measurement], np.nan)).any()
+    name = has.get(measurement, "")
+    return name not in ds or not np.isfinite(values(ds, name)).any()
 
 
 def measurement_that_shows(ds: xr.Dataset, fault: Fault) -> str:

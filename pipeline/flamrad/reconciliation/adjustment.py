@@ -21,6 +21,7 @@ _REACH |= {"added_co": 0.03, "added_ch4": 0.02}
 _USUAL_REACH = 1.0
 _SLOPES_HOLD = 0.25  # share of that reach within which the slopes need not be worked out again
 _SETTLED = 0.5  # a change in χ² that decides nothing
+_SETTLED_SHARE = 0.01  # the same, as a share of a large χ²
 _MOST_ITERATIONS = 15
 _PINNED = 1e8  # the weight that holds a cause at its bound
 
@@ -162,7 +163,7 @@ class Adjustment:
     residuals: Sequence[Array]  # whitened
     tangents: Sequence[_Tangent]
     chi_square: float
-    converged: bool
+    converged: bool = False
 
     @cached_property
     def covariance(self) -> Array:
@@ -197,6 +198,18 @@ class Adjustment:
         alone = np.sum(flame.scale**2, 0)
         return np.asarray(self.residuals[at] @ flame.scale / np.sqrt(np.maximum(alone - known, 1e-6 * alone)))
 
+    def widened(self, blocks: Sequence[Block]) -> "Adjustment":
+        """With more causes in the same blocks, linearised where this fit has ended."""
+        tangents = []
+        for block, known in zip(blocks, self.tangents, strict=True):
+            new = block.names[known.moved.size :]
+            moved, slopes = np.pad(known.moved, (0, len(new))), known.slopes
+            if new:
+                more = Linearised.about(block.flame.modelled, _point(block, moved), new)
+                slopes = np.vstack([slopes, *more.slopes.values()])
+            tangents.append(_Tangent(moved, known.value, slopes, moved))
+        return _linear_fit(blocks, tangents)
+
     def test(self, slopes: Mapping[int, Array]) -> tuple[float, float]:
         """For one more cause with these slopes, by flame: cᵀS⁻¹r and cᵀS⁻¹c. Their ratio is its size."""
         taken_up, along, information = np.zeros(len(self.causes)), 0.0, 0.0
@@ -226,41 +239,43 @@ def _solve(causes: Sequence[Cause], flames: Iterable[Whitened]) -> tuple[Array, 
         held[beyond], bounds[beyond] = _PINNED * normal.diagonal()[beyond], sizes.clip(least, most)[beyond]
 
 
-def adjust(
-    blocks: Sequence[Block],
-    points: Sequence[Mapping[str, float]],
-    iterations: int = _MOST_ITERATIONS,
-) -> Adjustment:
-    """Gauss–Newton, from these parameters of each flame."""
+def _linear_fit(blocks: Sequence[Block], tangents: Sequence[_Tangent]) -> Adjustment:
     causes = list(dict.fromkeys(cause for block in blocks for cause in block.causes))
     places = {cause: place for place, cause in enumerate(causes)}
+    flames = [Whitened.of(*pair, places) for pair in zip(blocks, tangents, strict=True)]
+    sizes, normal, held = _solve(causes, flames)
+    residuals = [flame.lacking - flame.shared @ sizes[flame.columns] for flame in flames]
+    chi_square = sum(r @ r for r in residuals) + np.sum((sizes / [cause.free for cause in causes]) ** 2)
+    fitted = dict(zip(causes, sizes.tolist(), strict=True))
+    return Adjustment(blocks, fitted, normal, held, flames, residuals, tangents, float(chi_square))
+
+
+def _step(fit: Adjustment, stride: float) -> tuple[list[Array], float]:
+    """Each flame's next parameters, and the χ² of that part of the step which was too long to take."""
+    sizes, moved, held_back = np.array(list(fit.causes.values())), [], 0.0
+    for block, flame, left, now in zip(fit.blocks, fit.whitened, fit.residuals, fit.tangents, strict=True):
+        wanted = sizes[flame.columns] @ block.shared + left @ flame.own @ block.own
+        step = wanted[: len(block.names)] - now.moved
+        taken = np.clip(step, -stride * _reach(block), stride * _reach(block))
+        held_back += np.sum((flame.scale @ ((step - taken) @ now.slopes)) ** 2)
+        moved.append(now.moved + taken)
+    return moved, float(held_back)
+
+
+def adjust(blocks: Sequence[Block], points: Sequence[Mapping[str, float]]) -> Adjustment:
+    """Gauss–Newton, from these parameters of each flame."""
     moved = [
         np.array([point.get(name, 0.0) - block.start.get(name, 0.0) for name in block.names])
         for block, point in zip(blocks, points, strict=True)
     ]
-    tangents: list[_Tangent] = []
-    last, stride, converged = np.inf, 1.0, False
-    for _ in range(iterations):
-        earlier: Sequence[_Tangent | None] = tangents or [None for _ in blocks]
-        tangents = list(map(_Tangent.at, blocks, moved, earlier))
-        flames = [Whitened.of(*pair, places) for pair in zip(blocks, tangents, strict=True)]
-        sizes, normal, held = _solve(causes, flames)
-        residuals = [flame.lacking - flame.shared @ sizes[flame.columns] for flame in flames]
-        chi_square = float(
-            sum(r @ r for r in residuals) + np.sum((sizes / [cause.free for cause in causes]) ** 2)
-        )
-        stride, held_back = stride / 2 if chi_square > last + _SETTLED else stride, 0.0
-        for at, (block, flame) in enumerate(zip(blocks, flames, strict=True)):
-            wanted = sizes[flame.columns] @ block.shared + residuals[at] @ flame.own @ block.own
-            step = wanted[: len(block.names)] - moved[at]
-            taken = np.clip(step, -stride * _reach(block), stride * _reach(block))
-            held_back += np.sum((flame.scale @ ((step - taken) @ tangents[at].slopes)) ** 2)
-            moved[at] = moved[at] + taken
-        converged = max(abs(chi_square - last), held_back) < _SETTLED + 0.01 * chi_square
-        if converged:
-            break
-        last = chi_square
+    tangents: Sequence[_Tangent | None] = [None] * len(blocks)
+    last, stride = np.inf, 1.0
+    for _ in range(_MOST_ITERATIONS):
+        fit = _linear_fit(blocks, list(map(_Tangent.at, blocks, moved, tangents)))
+        stride = stride / 2 if fit.chi_square > last + _SETTLED else stride
+        moved, held_back = _step(fit, stride)
+        if max(abs(fit.chi_square - last), held_back) < _SETTLED + _SETTLED_SHARE * fit.chi_square:
+            return replace(fit, converged=True)
+        last, tangents = fit.chi_square, fit.tangents
     # Until it has converged, χ² is that of a straight line which the model does not follow.
-    chi_square += 0.0 if converged else held_back
-    fitted = dict(zip(causes, map(float, sizes), strict=True))
-    return Adjustment(blocks, fitted, normal, held, flames, residuals, tangents, chi_square, converged)
+    return replace(fit, chi_square=fit.chi_square + held_back)

@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 
 from flamrad.numerics.arrays import Array
-from flamrad.reconciliation.adjustment import adjust
 from flamrad.reconciliation.hypotheses import DEPARTURES, SIGNIFICANT, Diagnosis, departure_effects
 
 NINE_IN_TEN = 1.28  # standard deviations above the threshold, at which a fault is found that often
@@ -24,10 +23,7 @@ def reaches(diagnosis: Diagnosis) -> Array:
     for departure in DEPARTURES:
         if departure not in diagnosis.departures:
             blocks = [block.plus(departure_effects(departure, block.flame)) for block in blocks]
-    fit = diagnosis.fit
-    if any(block.flame.bins for block in blocks):
-        fit = adjust(blocks, [fit.point(at) for at in range(len(blocks))], iterations=1)
-    fit, found = fit.unbounded(), []
+    fit, found = diagnosis.fit.widened(blocks).unbounded(), []
     for hypothesis, slopes in zip(diagnosis.tried, diagnosis.slopes, strict=True):
         threshold = np.sqrt(SIGNIFICANT + hypothesis.price) + NINE_IN_TEN
         found.append(threshold / np.sqrt(max(fit.test(slopes)[1], 1e-300)))

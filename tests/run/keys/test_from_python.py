@@ -87,7 +87,7 @@ def test_a_verdict_that_is_not_good_is_a_python_warning():
     with warnings.catch_warnings():
         warnings.simplefilter("error", flamrad.VerdictWarning)
         assert quickly(powder_run()).verdict == "good"
-    with pytest.warns(flamrad.VerdictWarning, match=r"An emittance is above 1 \(gas\)"):
+    with pytest.warns(flamrad.VerdictWarning, match=r"The readings do not agree with each other \(gas\)"):
         assert quickly(powder_run(), measurement__gas__pyrometer="1600 K").verdict == "check"
 
 
