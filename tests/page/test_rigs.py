@@ -1,4 +1,4 @@
-"""A bare folder of each rig is taken to its result in the page alone. The answers are closed forms."""
+"""A bare folder of each rig is taken to its report in the page alone. The answers are closed forms."""
 
 import numpy as np
 import pytest
@@ -176,13 +176,12 @@ RIGS = (
 
 
 @pytest.mark.parametrize("walk", RIGS)
-def test_a_bare_folder_is_taken_to_its_result(tab, day, walk):
+def test_a_bare_folder_is_taken_to_its_report(tab, day, walk):
     rig = Rig(day)
     for file in day.iterdir():
         file.unlink()
-    tab.page.route("**/plotly.js", lambda route: route.abort())  # it takes a second to load, and is not used
     variable, answer = walk(tab, rig)
     assert tab.verdict().startswith("Good"), tab.page.locator("#warnings").inner_text()
-    assert tab.server.request("/export", {"run": "day/run.toml", "form": "netcdf"})[0] == 200
+    assert tab.server.request("/report?run=day/run.toml")[0] == 200
     with xr.open_dataset(tab.server.root / "processed/day.nc") as ds:
         assert ds[variable].sel(measurement="flame").item() == pytest.approx(answer, rel=1e-3)

@@ -73,6 +73,7 @@ def test_a_laboratorys_workbook_goes_to_the_report_and_the_command_line_agrees(t
     with tab.page.expect_popup() as report:
         tab.page.get_by_text("Open the report").click()
     expect(report.value.locator("body")).to_contain_text("the feeder stuck")
+    report.value.close()
     ds = saved(tab)
     assert ds.absorption_constant.item() == pytest.approx(K, rel=2e-3) and ds.fit_points.item() == 3
     again = flamrad.reduce(day)
@@ -83,6 +84,7 @@ def test_a_laboratorys_workbook_goes_to_the_report_and_the_command_line_agrees(t
 
 
 def test_a_warning_leads_to_its_cell_and_a_point_is_excluded_from_its_plot(tab, run):
+    tab.page.unroute_all()
     run.write_text(run.read_text("utf-8").replace('"6 g/m^3"', '"12 g/m^3"'), "utf-8")
     tab.open("results", RUN)
     assert tab.verdict() == "Check"
@@ -157,6 +159,7 @@ def test_cells_typed_faster_than_they_are_saved_all_arrive(tab, run):
 
 
 def test_a_wrong_guess_of_columns_is_mended_by_choosing_and_names_stay_text(tab, day):
+    tab.page.unroute_all()
     rig, name = Rig(day), "<img src=x onerror=alert(1)>"
     (day / "calibration.toml").unlink()
     (day / "blackbody.csv").unlink()
@@ -211,6 +214,7 @@ def test_the_example_can_be_cancelled_and_a_kill_loses_nothing(browser, tmp_path
     server = Server(tmp_path)
     try:
         tab = Tab(browser, server, 768, 1024)
+        tab.page.route("**/plotly.js", lambda route: route.abort())
         tab.open()
         tab.page.get_by_text("Open the example").click()
         tab.press("Cancel")
