@@ -95,7 +95,7 @@ def _noise(blank: BlankRun, guesses: Guesses, finished: xr.Dataset | None) -> tu
     if guesses.noise is not None:
         return guesses.noise, "as given"
     if finished is not None:
-        return _measured_noise(blank.run, finished), "from the finished run"
+        return _measured_noise(blank.run, finished), "from the finished run, with its scatter about K besides"
     if blank.stated_noise:
         return float(np.median(blank.stated_noise)), "from the ± of the typed readings"
     return REPEATABILITY, "as for a steady flame (--noise)"

@@ -116,9 +116,10 @@ def _amount(sight: Sight, factor: float) -> str:
 def _other_flames(run: Run, trials: _Trials, depths: Sequence[float]) -> list[Outlook]:
     """The best other loadings, and the best one flame more."""
     flames = variants.flames_of(run, trials.material)
-    densest, names = flames[int(np.argmax(depths))], [sight.name for sight in flames]
     if not max(depths) > 0:
         return []
+    names, laden = [sight.name for sight in flames], np.where(np.greater(depths, 0), depths, np.nan)
+    thinnest, densest = flames[int(np.nanargmin(laden))], flames[int(np.nanargmax(laden))]
     factors = [_rounded(aim / max(depths)) for aim in _DENSEST]
     factors = [factor for factor in factors if max(factor, 1 / factor) >= _WORTH_TRYING]
     wide = trials.rehearse(variants.with_scaled_flames(run, trials.material, factors), with_faults=False)
@@ -126,8 +127,10 @@ def _other_flames(run: Run, trials: _Trials, depths: Sequence[float]) -> list[Ou
     for factor in factors:
         change = f"{factor:g} times the loadings, up to {_amount(densest, factor)}"
         scaled.append(Outlook(change, trials.budget(wide, [variants.scaled_name(n, factor) for n in names])))
-        budget = trials.budget(wide, [*names, variants.scaled_name(densest.name, factor)], 1 + 1 / len(names))
-        added.append(Outlook(f"one more flame, at {_amount(densest, factor)}", budget))
+        for flame in (thinnest, densest):
+            more = [*names, variants.scaled_name(flame.name, factor)]
+            budget = trials.budget(wide, more, len(more) / len(names))
+            added.append(Outlook(f"one more flame, at {_amount(flame, factor)}", budget))
     return [min(tried, key=lambda outlook: outlook.uncertainty) for tried in (scaled, added)]
 
 
@@ -179,10 +182,7 @@ def plan_run(
         designs = _other_flames(run, every[material], depths)
         report("other measurements", 3, 4)
         designs += _other_measurements(blank.run, every[material])
-    better = [
-        Outlook(f"{part.better} (half the error)", with_smaller(planned.budget, [part]))
-        for part in by_part(planned.budget)
-    ]
+    better = [Outlook(part.better, with_smaller(planned.budget, [part])) for part in by_part(planned.budget)]
     budgets = {outlook.change: outlook.budget for outlook in (planned, *designs)}
     assert base.judged is not None
     typical = np.compress(values(base.space, "source_assumed"), texts(base.space, "source"))

@@ -1,7 +1,10 @@
 """What the planner is told beside the run file, read from text as it is typed."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+
+import numpy as np
 
 from flamrad.errors import InputError, Problems
 from flamrad.units import kinds
@@ -9,7 +12,7 @@ from flamrad.units.values import parse_value, split_value
 
 EVERY_MATERIAL = ""
 _COOLEST, _HOTTEST = 500.0, 3200.0  # K; a cooler gas hardly shines, and no thermocouple reads a hotter one
-_LEAST_K, _MOST_K = 1e2, 1e8  # 1/m; those of centimetre lumps, and beyond what any solid absorbs
+_LEAST_K, _MOST_K = 1e2, 1e7  # 1/m; that of centimetre lumps, and four times that of soot
 _LARGEST_SHARE = 0.5  # a K with a larger ± is not determined
 
 
@@ -31,10 +34,12 @@ def _constant(text: str) -> float:
 
 
 def _share(text: str, least: float) -> float:
-    share = parse_value(text, kinds.NUMBER)[0]
+    share = np.nan
+    with suppress(InputError):
+        share = parse_value(text, kinds.NUMBER)[0]
     if not least <= share < _LARGEST_SHARE:
         raise InputError(
-            f'"{text}" is not from {100 * least:g} to {100 * _LARGEST_SHARE:g} %. Write it like "5 %".'
+            f'"{text}" is no share from {100 * least:g} to {100 * _LARGEST_SHARE:g} %. Write it like "5 %".'
         )
     return share
 

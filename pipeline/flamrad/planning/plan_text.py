@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from flamrad.dataset.verdict import UNTESTED, listed
 from flamrad.planning.forecast import Forecast, Outlook
-from flamrad.planning.remedies import by_part, part_of
+from flamrad.planning.remedies import WIRE, by_part, part_of
 from flamrad.present.printout import aligned, wrapped
 
 _SLIGHT = 0.15  # of the ±: a line of the budget below it adds about a hundredth to the whole
@@ -61,7 +61,7 @@ def _target(forecast: Forecast) -> str:
             f"errors of {parts}. They would have to be {1 / route.factor:.2g} times smaller."
         )
     steps = [f"take {route.design}"] * bool(route.design)
-    steps += [f"halve the error of {listed([part.title for part in route.parts])}"] * bool(route.parts)
+    steps += [f"halve the errors of {listed([part.title for part in route.parts])}"] * bool(route.parts)
     if not steps:
         return "The run reaches it as it is."
     return f"To reach it, {', and '.join(steps)}. That gives ± {_percent(route.uncertainty)}."
@@ -96,12 +96,17 @@ def _row(outlook: Outlook) -> list[str]:
 
 def _changes(forecast: Forecast) -> Passage:
     """Those that narrow the ± most, and all that were rehearsed, whatever they gave."""
-    limit = (1 - _GAIN) * forecast.planned.uncertainty
-    halved = [outlook for outlook in forecast.improvements if outlook.uncertainty < limit][:_MOST_HALVED]
-    ranked = sorted([forecast.planned, *forecast.designs, *halved], key=lambda outlook: outlook.uncertainty)
+    planned, wire = forecast.planned, [own for own in forecast.improvements if own.change == WIRE.better]
+    halved = [own for own in forecast.improvements if own.uncertainty < (1 - _GAIN) * planned.uncertainty]
+    halved = wire + [own for own in halved if own not in wire][: _MOST_HALVED - len(wire)]
+    designs = [outlook for outlook in forecast.designs if outlook.budget or planned.budget]
+    ranked = sorted([planned, *designs, *halved], key=lambda outlook: outlook.uncertainty)
     headings = ["change, the best ± first", "± of K", "faults untested", *_SCALES.values()]
     text = "Scale, wire: how far a fault in the instrument's scale, or in the wire, could put K off unseen."
-    return Passage("What would help most", text, [headings, *map(_row, ranked)])
+    rows = [headings, *map(_row, ranked)]
+    if not any(row[2] for row in rows[1:]):
+        return Passage("What would help most", "", [row[:2] for row in rows])
+    return Passage("What would help most", text, rows)
 
 
 def passages(forecast: Forecast) -> list[Passage]:
@@ -118,12 +123,8 @@ def plan_text(forecast: Forecast) -> str:
     lines = []
     for passage in passages(forecast):
         if passage.table:
-            lines += [
-                "",
-                *aligned(list(map(list, zip(*passage.table, strict=True)))),
-                *wrapped(passage.text),
-                "",
-            ]
+            columns = list(map(list, zip(*passage.table, strict=True)))
+            lines += ["", *aligned(columns), *wrapped(passage.text)]
         else:
             lines += wrapped(f"{passage.heading}: {passage.text}")
     return "\n".join(lines)

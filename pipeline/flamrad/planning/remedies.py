@@ -14,30 +14,27 @@ HALF = 0.5  # of an error: what more care or a better instrument can usually giv
 @dataclass(frozen=True)
 class Part:
     title: str
-    better: str  # what would halve its errors
+    better: str  # with its errors halved
     sources: str  # a pattern for their names in the budget
 
 
+WIRE = Part(
+    "the gas temperature",
+    "a better wire, with half the error",
+    r"thermocouple|measurement\.temperature|wire|correlation|zero diameter",
+)
 # A line belongs to the first part that matches it.
 PARTS = (
-    Part(
-        "the traverses' points",
-        "traverses with more points, out to the walls",
-        r"traverse(s miss|'s repeats)",
-    ),
-    Part("the particles' temperature", "a better temperature of the particles", r"particles\.temperature"),
-    Part(
-        "the gas temperature",
-        "a better wire: thinner, and calibrated",
-        r"thermocouple|measurement\.temperature|wire|correlation|zero diameter",
-    ),
-    Part("the loadings", "better known loadings", r"particles\.(?!breadth)|particle_loading"),
-    Part("the density", "a better known density", r"density"),
-    Part("the path length", "a better known path length", r"path_length|breadth"),
-    Part("the walls", "a better known wall temperature", r"wall"),
-    Part("the gas", "a better known gas", r"gas |model_factor|pressure"),
-    Part("the noise", "four readings of each flame in place of one", r"noise|scatter|flicker|repeat"),
-    Part("the instrument's calibration", "a better calibration of the instrument", r""),
+    WIRE,
+    Part("the traverses' points", "traverses that miss half as much", r"traverse(s miss|'s repeats)"),
+    Part("the particles' temperature", "a particle temperature twice as good", r"particles\.temperature"),
+    Part("the loadings", "loadings known twice as well", r"particles\.(?!breadth)|particle_loading"),
+    Part("the density", "a density known twice as well", r"density"),
+    Part("the path length", "a path length known twice as well", r"path_length|breadth"),
+    Part("the walls", "wall temperatures known twice as well", r"wall_temperature"),
+    Part("the gas", "a gas known twice as well", r"gas |model_factor|pressure"),
+    Part("the noise", "half the noise, as from four times the readings", r"noise|scatter|flicker|repeat"),
+    Part("the calibration", "an instrument calibrated twice as well", r""),
 )
 
 

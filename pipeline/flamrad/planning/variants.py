@@ -79,7 +79,9 @@ def with_analysis(run: Run, gas_factor: float) -> Run | None:
             return replace(sight, traverse=replace(traverse, profiles=traverse.profiles | found))
         if not sight.setup.path_length:
             return sight
-        return replace(sight, keys=sight.keys.model_copy(update={"composition": Composition(**gas)}))
+        return replace(
+            sight, keys=sight.keys.model_copy(update={"composition": Composition.model_validate(gas)})
+        )
 
     sights = tuple(map(analysed, run.sights))
     return (
