@@ -12,9 +12,10 @@ from flamrad.dataset.access import number, texts, values
 from flamrad.dataset.fit_points import column
 from flamrad.dataset.verdict import GOOD
 from flamrad.errors import InputError, suggest
+from flamrad.numerics.arrays import Array
 from flamrad.physics.particles.soot import soot_absorption
 from flamrad.pipeline import reduce_run
-from flamrad.planning.blank_run import BlankRun
+from flamrad.planning.blank_run import BlankRun, materials_of
 from flamrad.planning.filling import Expected, conditions_of
 from flamrad.planning.guesses import EVERY_MATERIAL, Guesses
 from flamrad.planning.rehearsal import CONSTANT
@@ -48,11 +49,7 @@ def finished_reduction(path: Path, overrides: Mapping[str, Any]) -> xr.Dataset |
         return None
 
 
-def materials_of(run: Run) -> list[str]:
-    return list(dict.fromkeys(sight.keys.material for sight in run.sights if sight.keys.gas_only))
-
-
-def as_constant(constant: float) -> str:
+def _in_short(constant: float) -> str:
     mantissa, exponent = f"{constant:.1e}".split("e")
     return f"{float(mantissa):g}e{int(exponent)}"
 
@@ -76,7 +73,7 @@ def _constants(run: Run, guesses: Guesses, finished: xr.Dataset | None) -> tuple
         else:
             constants[name], origin = POWDER, "as for a fine dark powder (--k)"
         origins.setdefault(origin, []).append(
-            as_constant(constants[name]) + f" for {name}" * (len(materials) > 1)
+            _in_short(constants[name]) + f" for {name}" * (len(materials) > 1)
         )
     return constants, [f"K = {', '.join(own)} 1/m, {origin}" for origin, own in origins.items()]
 
@@ -96,12 +93,12 @@ def _noise(blank: BlankRun, guesses: Guesses, finished: xr.Dataset | None) -> tu
         return guesses.noise, "as given"
     if finished is not None:
         return _measured_noise(blank.run, finished), "from the finished run, with its scatter about K besides"
-    if blank.stated_noise:
-        return float(np.median(blank.stated_noise)), "from the ± of the typed readings"
+    if blank.typed_noise:
+        return float(np.median(blank.typed_noise)), "from the ± of the typed readings"
     return REPEATABILITY, "as for a steady flame (--noise)"
 
 
-def _median(numbers: np.ndarray[Any, Any], otherwise: float) -> float:
+def _median(numbers: Array, otherwise: float) -> float:
     known = numbers[np.isfinite(numbers)]
     return float(np.median(known)) if known.size else otherwise
 

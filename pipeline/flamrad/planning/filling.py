@@ -115,8 +115,8 @@ def _scan(scan: Scan, instrument: Instrument, grid: Array, radiance: Array, emis
 
 def filled(run: Run, expected: Expected) -> Run:
     space, instrument, sights = conditions_of(run), run.instrument, []
-    bands = np.array([sight.setup.limits or expected.band for sight in run.sights])
-    grid = np.geomspace(bands.min(), bands.max(), _WAVELENGTHS)
+    bands = [own.setup.limits or expected.band for own in run.sights if own.spectral] or [expected.band]
+    grid = np.geomspace(np.min(bands), np.max(bands), _WAVELENGTHS)
     for index, sight in enumerate(run.sights):
         medium, changes = _flame(space, run, index, expected)
         if sight.spectrum:

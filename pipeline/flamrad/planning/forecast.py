@@ -13,8 +13,8 @@ from flamrad.dataset.faults import ANALYSIS, SPECTRUM
 from flamrad.dataset.fit_points import THICKNESS
 from flamrad.dataset.verdict import blind_spots
 from flamrad.planning import variants
-from flamrad.planning.blank_run import read_blank_run
-from flamrad.planning.expectations import Premises, finished_reduction, materials_of, premises_of
+from flamrad.planning.blank_run import amount_of, materials_of, read_blank_run
+from flamrad.planning.expectations import Premises, finished_reduction, premises_of
 from flamrad.planning.filling import filled
 from flamrad.planning.guesses import read_guesses
 from flamrad.planning.rehearsal import Budget, Rehearsal, budget_of, rehearse, whole
@@ -107,7 +107,7 @@ def _rounded(factor: float) -> float:
 
 def _amount(sight: Sight, factor: float) -> str:
     """In the unit that the run file uses."""
-    if (amount := variants.amount_of(sight)) is None:
+    if (amount := amount_of(sight)) is None:
         return f"{factor:g} times the loading of {sight.name}"
     written = split_value(str(amount[1].written))
     return f"{float(f'{factor * written.number:.2g}'):g} {written.unit}".strip()

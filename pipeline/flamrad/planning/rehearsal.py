@@ -1,5 +1,6 @@
 """Send a filled run through the reduction's own stages, as far as the path's K and its budget need."""
 
+import copy
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import partial
@@ -68,12 +69,14 @@ class Rehearsal:
         space = Workspace(dict(self.space.arrays), dict(self.space.sizes))
         others = np.array(texts(space, "particle_material")) != material
         space.store({"excluded": np.where(others | left_out, "not in this fit", "")})
-        space.arrays.pop(TWO_LAYER_Y, None)
+        for name in (TWO_LAYER_Y, "mean_temperature"):  # without these only the path's K is fitted
+            space.arrays.pop(name, None)
         return budget_of(Chain((fit.STAGE,), None).run(space), material)
 
 
 def rehearse(run: Run, noise: float, with_faults: bool) -> Rehearsal:
     """The checks of files and readings are left out: the model's own readings have nothing to fail."""
+    run = copy.deepcopy(run)  # a typical ± may depend on the readings, and must not pass to the next variant
     assume_typical(run)
     start, census, chain = conditions.new_dataset(run), Census(), Chain([Stage("plan", _steps(noise))], run)
 

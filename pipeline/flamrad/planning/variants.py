@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from flamrad.formats.memory import MemoryFile
+from flamrad.planning.blank_run import amount_of, gives_constant
 from flamrad.run.data.model import Run, Sight
 from flamrad.run.data.scans import Spectrum
 from flamrad.run.keys.data_files import SpectrumFile
 from flamrad.run.keys.fields import Source, Value
 from flamrad.run.keys.requirements import RADIATION
-from flamrad.run.keys.run_file import AMOUNTS, Composition
+from flamrad.run.keys.run_file import Composition
 from flamrad.sightline.media import METHANE
 
 _RICHEST = 3.0  # times methane's products in air, at which there is no room left for nitrogen
@@ -29,12 +30,6 @@ def scaled_name(name: str, factor: float) -> str:
     return f"{name} × {factor:g}"
 
 
-def amount_of(sight: Sight) -> tuple[str, Value] | None:
-    """Its key and value; None where the traverse gives the loading."""
-    given = ((key, getattr(sight.keys.particles, key)) for key in AMOUNTS)
-    return next(((key, value) for key, value in given if value), None)
-
-
 def _scaled(sight: Sight, factor: float) -> Sight:
     particles, traverse, name = sight.keys.particles, sight.traverse, scaled_name(sight.name, factor)
     assert particles is not None
@@ -50,7 +45,8 @@ def _scaled(sight: Sight, factor: float) -> Sight:
 
 
 def flames_of(run: Run, material: str) -> list[Sight]:
-    return [sight for sight in run.sights if sight.keys.material == material and sight.keys.gas_only]
+    """Those that count towards its K."""
+    return [sight for sight in run.sights if sight.keys.material == material and gives_constant(sight)]
 
 
 def only(run: Run, material: str) -> Run:
@@ -100,10 +96,12 @@ def with_spectra(run: Run) -> Run | None:
     nothing = np.zeros(0)
     blank = Spectrum(keys.file, keys.file.name, "wavelength", nothing, nothing, nothing, (), "", False)
     update = dict.fromkeys(RADIATION) | {"scans": [], "spectrum": keys}
-    sights = (
-        sight
-        if sight.spectral
-        else replace(sight, keys=sight.keys.model_copy(update=update), spectrum=blank, reading=None)
-        for sight in run.sights
-    )
-    return replace(run, sights=tuple(sights))
+
+    def by_wavelength(sight: Sight) -> Sight:
+        measurement, setup = (
+            sight.keys.model_copy(update=update),
+            sight.setup.model_copy(update={"band": None}),
+        )
+        return replace(sight, keys=measurement, setup=setup, spectrum=blank, reading=None)
+
+    return replace(run, sights=tuple(own if own.spectral else by_wavelength(own) for own in run.sights))
