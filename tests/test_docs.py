@@ -33,6 +33,7 @@ HELD = {
     "extending": {"py": "tests/chain/test_extending.py", "diff": "tests/chain/test_extending.py"},
     "gray-gases": {"c": ""},
     "methods-thermocouple": {"toml": ""},
+    "planning": {"toml": "", "text": ""},
     "predicting": {"csv": "", "fortran": ""},
     "publishing": {"toml": ""},
     "reference/run-file": {"toml": ""},
@@ -171,6 +172,12 @@ def test_the_tutorials_mistake_is_found_as_the_page_on_the_verdict_shows(demo, r
     assert ds.path_absorption_constant.item() == pytest.approx(COAL * 2 / 3, rel=0.05)
 
 
+def test_the_plan_is_that_of_the_run_file_shown(demo, reader):
+    assert blocks("planning", "toml") == [Path("examples/planned-run.toml").read_text("utf-8")]
+    reader.read("planning")
+    reader.assert_printed("planning")
+
+
 def test_the_readmes_commands_exist():
     readme = PAGES[0].read_text("utf-8")
     targets = re.findall(r"^(\w+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
@@ -184,7 +191,8 @@ def test_the_readmes_commands_exist():
 WITH_COMMANDS = [
     name
     for name in NAMES
-    if name not in ("tutorial", "verdict", "publishing") and (blocks(name, "sh") or blocks(name, "python"))
+    if name not in ("tutorial", "verdict", "planning", "publishing")
+    and (blocks(name, "sh") or blocks(name, "python"))
 ]
 
 
