@@ -35,7 +35,7 @@ generated: $(VENV)/dev.stamp
 # One missed target does not keep the others from being measured.
 benchmark: $(VENV)/dev.stamp
 	$(COMPILE)
-	status=0; for name in reduction report forward_model tabulation archive page; do \
+	status=0; for name in reduction report forward_model tabulation archive page planning; do \
 		$(BIN)/python benchmarks/$$name.py || status=1; \
 	done; exit $$status
 

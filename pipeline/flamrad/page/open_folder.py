@@ -15,7 +15,7 @@ from flamrad.archive.folder import OutputFolder
 from flamrad.errors import InputError, Problem
 from flamrad.formats.identity import relative_path
 from flamrad.page.background import tasks
-from flamrad.page.background.reducer import Reducer, Task, problems_of
+from flamrad.page.background.reducer import BackgroundTask, Reducer, problems_of
 from flamrad.page.editing.editor import Editor, tidy
 from flamrad.page.editing.history import ConflictError, History
 from flamrad.page.editing.measurement_rows import TABLE, MeasurementRows
@@ -30,15 +30,15 @@ OUTPUTS = "processed"
 class WhatIf:
     spot: Spot
     text: str
-    task: Task
+    task: BackgroundTask
 
 
 @dataclass
 class RunMemory:
     history: History = field(default_factory=History)
-    result: Task | None = None
+    result: BackgroundTask | None = None
     what_if: WhatIf | None = None
-    plan: Task | None = None
+    plan: BackgroundTask | None = None
     plan_answers: dict[str, str] = field(default_factory=dict)
 
 
@@ -77,7 +77,7 @@ class OpenFolder:
         self.outputs = _outputs(self.root)
         self.reducer = Reducer()
         self.memory: dict[Path, RunMemory] = defaultdict(RunMemory)
-        self.batch: Task | None = None  # of many runs at once
+        self.batch: BackgroundTask | None = None  # of many runs at once
         self.lock = threading.Lock()  # the readers and pint are not made for threads
 
     def label(self, path: Path) -> str:
@@ -148,7 +148,7 @@ class OpenFolder:
             settle(editor)
         self.memory[run_file].history.save(editor.files.found, editor.files.changed)
 
-    def result(self, editor: Editor) -> Task | None:
+    def result(self, editor: Editor) -> BackgroundTask | None:
         """The reduction of the files as they are, if one was asked for."""
         task = self.memory[editor.files.run_file].result
         return task if task and task.stamp == editor.stamp() else None

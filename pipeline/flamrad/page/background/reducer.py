@@ -18,7 +18,7 @@ _DIED = "the reduction was ended by the system, perhaps for lack of memory. Try 
 
 
 @dataclass
-class Task:
+class BackgroundTask:
     function: Callable[..., Any]  # takes a Teller, and then the arguments
     arguments: tuple[Any, ...]
     stamp: str = ""  # of the files that it was asked for
@@ -93,7 +93,7 @@ def _serve(pipe: Connection) -> None:
 
 class Reducer:
     def __init__(self) -> None:
-        self._waiting: queue.SimpleQueue[Task] = queue.SimpleQueue()
+        self._waiting: queue.SimpleQueue[BackgroundTask] = queue.SimpleQueue()
         self._start()
         threading.Thread(target=self._work, daemon=True).start()
 
@@ -109,11 +109,11 @@ class Reducer:
         self._process.join()
         self._pipe.close()
 
-    def submit(self, function: Callable[..., Any], *arguments: Any, stamp: str = "") -> Task:
-        self._waiting.put(task := Task(function, arguments, stamp))
+    def submit(self, function: Callable[..., Any], *arguments: Any, stamp: str = "") -> BackgroundTask:
+        self._waiting.put(task := BackgroundTask(function, arguments, stamp))
         return task
 
-    def _follow(self, task: Task) -> None:
+    def _follow(self, task: BackgroundTask) -> None:
         self._pipe.send((task.function, task.arguments))
         name, deadline = "", None
         while name != "problems":

@@ -33,7 +33,7 @@ def tidy(path: Path) -> Path:
     return Path(os.path.normpath(path))
 
 
-def signature(path: Path) -> tuple[int, ...]:
+def file_state(path: Path) -> tuple[int, ...]:
     """What tells, without reading it, that a file has been written. Empty if it is not there."""
     try:
         status = path.stat()
@@ -58,7 +58,7 @@ class Editor:
         paths = {
             name: self.files.path(name) for name in named if name.lower().endswith(".toml") and name != RUN
         }
-        return [name for name, path in paths.items() if signature(path) or path in self.files.changed]
+        return [name for name, path in paths.items() if file_state(path) or path in self.files.changed]
 
     @property
     def version(self) -> str:
@@ -102,7 +102,7 @@ class Editor:
     def stamp(self) -> str:
         """It changes whenever anything that a reduction reads does."""
         return hashlib.sha256(
-            repr([self.version, *(signature(u.path) for u in self.uses())]).encode()
+            repr([self.version, *(file_state(u.path) for u in self.uses())]).encode()
         ).hexdigest()[:16]
 
     def text(self, spot: Spot) -> str:

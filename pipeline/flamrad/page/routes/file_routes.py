@@ -5,7 +5,7 @@ from importlib import resources
 from flask import Response, jsonify, redirect, request, send_file, url_for
 from flask.typing import ResponseReturnValue
 
-from flamrad.page.editing.editor import Editor, signature
+from flamrad.page.editing.editor import Editor, file_state
 from flamrad.page.editing.file_layout import choose_column
 from flamrad.page.editing.purposes import NEW, OF_CALIBRATION, OF_ROW, PURPOSES, assign
 from flamrad.page.routes.dispatch import Answer, Asked, edit, editor_for, open_folder, routes, screen_at
@@ -48,7 +48,7 @@ def files() -> ResponseReturnValue:
         file=file,
         view=view,
         fields=view.fields(screen.notes, screen.files),
-        stamp=f"{editor.version}-{signature(file.path)}",
+        stamp=f"{editor.version}-{file_state(file.path)}",
         notes=notes,
         guesses=[lead for lead in screen.to_do if lead.kind == GUESS and lead.spot == file.spot],
         purposes=PURPOSES,

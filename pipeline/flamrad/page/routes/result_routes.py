@@ -7,7 +7,7 @@ from typing import Any
 from flask import Response, jsonify, request, send_file
 
 from flamrad.page.background import tasks
-from flamrad.page.background.reducer import Task
+from flamrad.page.background.reducer import BackgroundTask
 from flamrad.page.editing.spots import Spot
 from flamrad.page.open_folder import WhatIf
 from flamrad.page.routes.dispatch import (
@@ -40,7 +40,7 @@ _EXPORTS = {
 }
 
 
-def _what_if(screen: RunScreen, task: Task) -> dict[str, Any]:
+def _what_if(screen: RunScreen, task: BackgroundTask) -> dict[str, Any]:
     """One that was tried on other files than these is not shown."""
     trial, choices = screen.memory.what_if, trial_choices(screen.editor)
     trial = trial if trial and trial.task.stamp == task.stamp else None

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from flamrad.errors import InputError
 from flamrad.formats.identity import relative_path
-from flamrad.page.editing.editor import Editor, signature
+from flamrad.page.editing.editor import Editor, file_state
 from flamrad.page.editing.measurement_rows import TABLE
 from flamrad.page.editing.purposes import PURPOSES, likely_purpose, purpose_of
 from flamrad.page.editing.spots import RUN, Spot
@@ -68,7 +68,7 @@ def listed_files(folder: OpenFolder, editor: Editor) -> list[ListedFile]:
             owner = editor.log.names[use.spot.home] if isinstance(use.spot.home, int) else use.spot.home
             file.owners += [owner] * (owner not in (RUN, *file.owners))
     for file in found.values():
-        file.purpose = file.purpose or _guessed(file.path, file.label, signature(file.path))
+        file.purpose = file.purpose or _guessed(file.path, file.label, file_state(file.path))
     return sorted(
         found.values(), key=lambda file: (file.spot is not None or not file.purpose, file.spot is None)
     )

@@ -9,7 +9,7 @@ from pathlib import Path
 from flamrad.archive.folder import OutputFolder, Record
 from flamrad.errors import InputError
 from flamrad.formats.identity import file_digest
-from flamrad.page.editing.editor import signature, tidy
+from flamrad.page.editing.editor import file_state, tidy
 from flamrad.page.open_folder import OpenFolder
 from flamrad.present.report.entry_text import constant_text, standing_of
 from flamrad.run.draft.survey import CALIBRATION, NOT_DATA, natural_order
@@ -65,7 +65,7 @@ def listed_runs(folder: OpenFolder) -> list[ListedRun]:
     for file in folder.run_files():
         label = file.relative_to(folder.root)
         records = by_run.get(file, [])
-        current = [r for r in records if _is_current(r, file, signature(outputs.file(r.name, ".nc")))]
+        current = [r for r in records if _is_current(r, file, file_state(outputs.file(r.name, ".nc")))]
         state, constants, warnings = "changed" if records else "new", [], []
         if current:
             name, entry = current[0].name, current[0].entry
@@ -74,7 +74,7 @@ def listed_runs(folder: OpenFolder) -> list[ListedRun]:
                 (f["material"], constant_text(f, "path_") or constant_text(f, "")) for f in entry["constants"]
             ]
         else:
-            name = _top_keys(file, signature(file)).get("name") or file.parent.name
+            name = _top_keys(file, file_state(file)).get("name") or file.parent.name
         found.append(ListedRun(label.as_posix(), label.parent.as_posix(), name, state, constants, warnings))
     return sorted(found, key=lambda run: natural_order(run.label))
 
@@ -83,7 +83,7 @@ def calibrations_in_use(folder: OpenFolder) -> list[Path]:
     """Those in the folder, and those that its runs name."""
     own = [top / CALIBRATION for top, names in folder.walk() if CALIBRATION in names]
     named = (
-        (file.parent, _top_keys(file, signature(file)).get("calibration", "")) for file in folder.run_files()
+        (file.parent, _top_keys(file, file_state(file)).get("calibration", "")) for file in folder.run_files()
     )
     every = [
         *filter(folder.holds, own),
