@@ -50,7 +50,7 @@ def fit(
         ),
     ] = None,
 ) -> None:
-    """Fit one K for each material over many runs, a table of points, or both.
+    """Fit each material's K over many runs, a table of points, or both.
 
     A table has the columns material, absorption_thickness (v·S0, in m unless its header gives a unit) and
     emittance_particles. It may add mean_temperature, a u_ column for each, name and exclude.

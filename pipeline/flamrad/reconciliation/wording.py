@@ -25,7 +25,7 @@ def _says(found: Explanation) -> str:
         found.size,
         flames[0].sight.name,
         float(np.mean([medium.temperature @ medium.length / medium.length.sum() for medium in media])),
-        media[0].wall + found.fit.point(found.hypothesis.flames[0]).get("wall", 0.0) - found.size,
+        media[0].wall + found.fit.blocks[found.hypothesis.flames[0]].start.get("wall", 0.0),
         float(media[0].length.sum()),
         optics.calibrator.temperature if optics and optics.calibrator else np.nan,
     )
