@@ -12,7 +12,8 @@ from pint import Quantity as Q
 
 from fitted_materials import fitted_dataset
 from flamrad import InputError, RangeWarning, reduce
-from flamrad.material import load_material, materials_json
+from flamrad.dataset.material_records import materials_json
+from flamrad.material import load_material
 from gray_rig import powder_run
 
 pytestmark = pytest.mark.filterwarnings("error::flamrad.RangeWarning")

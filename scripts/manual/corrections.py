@@ -1,7 +1,8 @@
 """What has changed between releases, from the tables of flamrad.dataset.methods."""
 
 from flamrad.archive.compare.reducing_again import default_of
-from flamrad.dataset.methods import CHOICES, CORRECTIONS, METHODS
+from flamrad.dataset.corrections import CORRECTIONS
+from flamrad.dataset.methods import CHOICES, METHODS
 from manual.markup import heading, plain, table
 
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from fitted_materials import fitted_dataset
+from flamrad.dataset.material_records import materials_json
 from flamrad.formats.netcdf import netcdf_bytes
-from flamrad.material import materials_json
 from flamrad.pipeline import reduce
 from photon_walk import walked
 

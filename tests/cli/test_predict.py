@@ -4,8 +4,8 @@ import pytest
 import xarray as xr
 
 from fitted_materials import fitted_dataset
+from flamrad.dataset.material_records import materials_json
 from flamrad.formats import path_rows
-from flamrad.material import materials_json
 from flamrad.modelling import job
 
 HEADER = "path,length (m),temperature (K),pressure (atm),co2,h2o\n"

@@ -9,8 +9,8 @@ import xarray as xr
 from scipy import integrate
 
 from fitted_materials import fitted_dataset
+from flamrad.dataset.material_records import materials_json
 from flamrad.formats.netcdf import netcdf_bytes
-from flamrad.material import materials_json
 from gray_rig import powder_run, quickly
 
 SIGMA, C2 = 5.670374419e-8, 1.438777e-2

@@ -12,8 +12,8 @@ from scipy.special import polygamma
 from fitted_materials import fitted_dataset
 from flamrad import InputError
 from flamrad.cli import main
+from flamrad.dataset.material_records import materials_json
 from flamrad.gas import predict_spectrum
-from flamrad.material import materials_json
 from flamrad.modelling import ranges
 from flamrad.modelling.tabulation import mixture
 from flamrad.physics.gray_gases import minimax

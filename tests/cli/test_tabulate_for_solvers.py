@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 from fitted_materials import fitted_dataset
 from flamrad.cli import main
-from flamrad.material import materials_json
+from flamrad.dataset.material_records import materials_json
 from flamrad.modelling.tabulation.source_text import comment
 from flamrad.physics.gray_gases import minimax
 

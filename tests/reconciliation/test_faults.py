@@ -112,7 +112,7 @@ def test_one_mistake_gives_one_warning_with_its_cause_its_size_and_its_remedy(fa
 def test_a_sound_run_agrees_with_itself(run):
     ds = quickly(run())
     assert (ds.verdict, ds.suspects, status(ds, "run_agrees")) == ("good", "", "passed")
-    assert ds.modelled_intensity.values == pytest.approx(ds.total_intensity.values, rel=0.02)  # two of REPEATABILITY
+    assert ds.modelled_intensity.values == pytest.approx(ds.total_intensity.values, rel=0.02)
 
 
 def test_unburnt_gas_that_the_analysis_lacks_is_a_finding():

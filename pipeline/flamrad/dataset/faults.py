@@ -241,7 +241,7 @@ FAULTS = (
         rig=Rig.SPECTRA,
         either_sign=False,
         linear=False,
-        roughness=0.3,
+        roughness=0.4,
     ),
     Fault(
         "second_order",
@@ -284,6 +284,7 @@ FAULTS = (
         "calibration.wavelength",
         "Repeat the wavelength calibration, and check where each scan starts.",
         rig=Rig.SPECTRA,
+        roughness=0.15,
     ),
 )
 BY_NAME = {fault.name: fault for fault in FAULTS}

@@ -1,13 +1,11 @@
 """Reconcile one run, and record the outcome in its dataset."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
 
 from flamrad.dataset.access import (
-    Finding,
     assign,
     findings,
     texts,
@@ -115,16 +113,17 @@ class Reconciler:
 
 
 def _with_warning(ds: xr.Dataset, diagnosis: Diagnosis) -> xr.Dataset:
-    found: Sequence[Finding] = list(notes(diagnosis))
     names = [UNEXPLAINED] if diagnosis.unexplained else [s.hypothesis.fault.name for s in diagnosis.suspects]
     if disagreement := warning(diagnosis):
-        found = [disagreement, *found]
         ds = with_flags(
             ds if diagnosis.unexplained else without_warnings(ds, SYMPTOMS), older_flags(diagnosis)
         )
         concerned = [] if disagreement.subject else [block.flame.sight.name for block in diagnosis.fit.blocks]
         ds = with_flags(ds, [(Flag.RUN_DISAGREES, name) for name in concerned])
-    return with_findings(ds, found).assign_attrs(suspects=" ".join(names))
+    # Beside a fault, a departure may only be making up for how that fault is modelled.
+    return with_findings(ds, [disagreement] if disagreement else notes(diagnosis)).assign_attrs(
+        suspects=" ".join(names)
+    )
 
 
 def _result(diagnosis: Diagnosis, reach: Array) -> CheckResult:

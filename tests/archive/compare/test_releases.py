@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from flamrad.dataset.methods import CORRECTIONS, METHODS
+from flamrad.dataset.corrections import CORRECTIONS
+from flamrad.dataset.methods import METHODS
 from flamrad.dataset.schema import VARIABLES
 
 RUN = """format = 1

@@ -8,7 +8,7 @@ from scipy.integrate import quad
 
 from bench_rig import planck
 from fitted_materials import fitted_dataset
-from flamrad.material import materials_json
+from flamrad.dataset.material_records import materials_json
 
 # Gray particles alone, of 2e5 · 1e-5 = 2 1/m, and a flame without them.
 TABLE = "path,length (m),temperature (K),h2o,volume_fraction\n=dust,0.25,1400,0,1e-5\nflame,0.5,1800,0.2,0\n"

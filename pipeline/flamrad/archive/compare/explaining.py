@@ -12,7 +12,8 @@ from flamrad.archive.compare.moved_values import OWNERS, Change, changed_results
 from flamrad.archive.compare.reductions import Comparison, differing, flat
 from flamrad.archive.pooling.members import is_pool
 from flamrad.dataset.access import texts, values
-from flamrad.dataset.methods import POOLING_METHODS, Case, Correction, corrections_between, versions_of
+from flamrad.dataset.corrections import Case, Correction, corrections_between
+from flamrad.dataset.methods import POOLING_METHODS, versions_of
 from flamrad.dataset.schema import SECTIONS, VARIABLES
 from flamrad.numerics.arrays import Array
 

@@ -9,11 +9,11 @@ import xarray as xr
 
 from flamrad.dataset.access import texts, values
 from flamrad.dataset.files import open_output
+from flamrad.dataset.material_records import materials_json
 from flamrad.errors import InputError, located, suggest
 from flamrad.formats import output_kinds as kinds
 from flamrad.formats.csv_out import csv_bytes
 from flamrad.formats.netcdf import read_netcdf
-from flamrad.material import materials_json
 from flamrad.numerics.arrays import Array
 from flamrad.present.export import predictions
 from flamrad.present.export.bands import band_notes, band_table
