@@ -102,7 +102,13 @@ class _Tangent:
     @classmethod
     def at(cls, block: Block, moved: Array, last: "_Tangent | None") -> "_Tangent":
         point = _point(block, moved)
-        if last and np.all(np.abs(moved - last.sloped_at) <= _SLOPES_HOLD * _reach(block)):
+        if (
+            last
+            and last.moved.size == moved.size
+            and np.all(np.abs(moved - last.sloped_at) <= _SLOPES_HOLD * _reach(block))
+        ):
+            if np.array_equal(moved, last.moved):
+                return last
             return cls(moved, block.flame.modelled(**point)[0], last.slopes, last.sloped_at)
         found = Linearised.about(block.flame.modelled, point, block.names)
         return cls(moved, found.value, np.array(list(found.slopes.values())), moved)
@@ -262,13 +268,15 @@ def _step(fit: Adjustment, stride: float) -> tuple[list[Array], float]:
     return moved, float(held_back)
 
 
-def adjust(blocks: Sequence[Block], points: Sequence[Mapping[str, float]]) -> Adjustment:
-    """Gauss–Newton, from these parameters of each flame."""
+def adjust(
+    blocks: Sequence[Block], points: Sequence[Mapping[str, float]], near: Adjustment | None = None
+) -> Adjustment:
+    """Gauss–Newton, from these parameters of each flame. An earlier fit `near` them lends its slopes."""
     moved = [
         np.array([point.get(name, 0.0) - block.start.get(name, 0.0) for name in block.names])
         for block, point in zip(blocks, points, strict=True)
     ]
-    tangents: Sequence[_Tangent | None] = [None] * len(blocks)
+    tangents: Sequence[_Tangent | None] = near.tangents if near else [None] * len(blocks)
     last, stride = np.inf, 1.0
     for _ in range(_MOST_ITERATIONS):
         fit = _linear_fit(blocks, list(map(_Tangent.at, blocks, moved, tangents)))

@@ -19,6 +19,7 @@ UNLIKELY = 1e-4  # the chance of the χ² that is left, below which the run is u
 WILD = 4.5  # standard deviations by which one of some hundred readings misses with about that chance
 LEFT_OVER = 0.1  # of the χ² that a fault explains, which it may leave and still be the cause
 _WIDE = 30  # a fault may be this many times its usual size, as when a unit is wrong
+_LINEAR_SHORTFALL = 4  # a departure's linear fit may give only this part of its true fall
 _SLIGHT = 0.02  # of the usual size: the step for a fault's slope
 _MOST_REFITS = 7
 _FAR_BEHIND = 20  # a fault that explains less than this part of what another does is not refitted
@@ -140,24 +141,10 @@ class Explanation:
         return float(self.fall - 4 * np.log1p(self.fit.causes[cause] ** 2 / 3) + np.log(variance))
 
 
-def _with(fit: Adjustment, added: Callable[[int], dict[Cause, Effect]], start: Sequence[float]) -> Adjustment:
-    blocks: list[Block] = []
-    points = []
-    for at, block in enumerate(fit.blocks):
-        more, point = added(at), fit.point(at)
-        for effect, size in zip(more.values(), start, strict=False):
-            point |= {name: point.get(name, 0.0) + size * by for name, by in effect.changes.items()}
-        blocks.append(block.plus(more) if more else block)
-        points.append(point)
-    return adjust(blocks, points)
-
-
 def _refit(fit: Adjustment, hypothesis: Hypothesis, slopes: dict[int, Array], size: float) -> Explanation:
     start = np.sign(size) * np.clip(abs(size), 0.5, 1.5)  # some faults have no slope at nil
 
     def added(at: int) -> dict[Cause, Effect]:
-        if at not in slopes:
-            return {}
         effects, bins = {hypothesis.cause: hypothesis.effect}, fit.blocks[at].flame.bins
         if bins and hypothesis.fault.roughness:
             singly = np.diag(hypothesis.fault.roughness * start * slopes[at])
@@ -165,7 +152,12 @@ def _refit(fit: Adjustment, hypothesis: Hypothesis, slopes: dict[int, Array], si
             effects |= {Cause(f"fault in bin {number}"): Effect(readings=row) for number, row in pairs}
         return effects
 
-    found = _with(fit, added, [start])
+    blocks = [block.plus(added(at)) if at in slopes else block for at, block in enumerate(fit.blocks)]
+    points = [fit.point(at) for at in range(len(blocks))]
+    for at in slopes:
+        for name, usual in hypothesis.effect.changes.items():
+            points[at][name] = points[at].get(name, 0.0) + start * usual
+    found = adjust(blocks, points, fit)
     return Explanation(hypothesis, found, fit.chi_square - found.chi_square - hypothesis.price)
 
 
@@ -195,9 +187,15 @@ def departure_effects(departure: Departure, flame: Observed) -> dict[Cause, Effe
     }
 
 
-def with_departure(fit: Adjustment, departure: Departure) -> Adjustment | None:
+def with_departure(fit: Adjustment, departure: Departure, least_fall: float) -> Adjustment | None:
+    """None unless the linear fit gives at least this fall in χ²."""
     effects = [departure_effects(departure, block.flame) for block in fit.blocks]
-    return _with(fit, effects.__getitem__, []) if any(effects) else None
+    if not any(effects):
+        return None
+    linear = fit.widened([block.plus(more) for block, more in zip(fit.blocks, effects, strict=True)])
+    if fit.chi_square - linear.chi_square < least_fall:
+        return None
+    return adjust(linear.blocks, [fit.point(at) for at in range(len(fit.blocks))], linear)
 
 
 def worst_reading(fit: Adjustment) -> tuple[float, int, int]:
@@ -248,10 +246,11 @@ def diagnose(blocks: Sequence[Block], grating: bool) -> Diagnosis:
         best = max((found.fall for found in ranked), default=0.0)
         if best < SIGNIFICANT and not is_unlikely(fit):
             return Diagnosis(fit, tried, slopes, accepted)
-        refits = [(with_departure(fit, d), d) for d in DEPARTURES if d not in accepted]
+        left_by_fault = not (ranked and ranked[0].suffices)
+        least = (WORTH_A_REFIT if left_by_fault else best) / _LINEAR_SHORTFALL
+        refits = [(with_departure(fit, d, least), d) for d in DEPARTURES if d not in accepted]
         falls = [(fit.chi_square - found.chi_square, found, d) for found, d in refits if found]
         fall, found, departure = max(falls, key=lambda entry: entry[0], default=(0.0, fit, NOT_GRAY))
-        left_by_fault = not (ranked and ranked[0].suffices)
         if fall < WORTH_A_REFIT or (fall < best - ALIKE and not (left_by_fault and fall > SIGNIFICANT)):
             break
         fit, accepted = found, [*accepted, departure]

@@ -4,7 +4,7 @@ The prediction, the path's K, the retrieval, the reconciliation and the plan all
 change from the stated values, and may be a row of trials.
 """
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -62,8 +62,11 @@ class Changes:
 
     def columns(self) -> "Changes":
         """Each as (trial, 1)."""
-        table = np.broadcast_arrays(*(np.atleast_1d(getattr(self, field.name)) for field in fields(self)))
-        return Changes(*np.array(table, float)[..., None])
+        given = list(vars(self).values())
+        table = np.empty((len(given), max(getattr(one, "size", 1) for one in given), 1))
+        for column, one in zip(table, given, strict=True):
+            column[:, 0] = one
+        return Changes(*table)
 
 
 STATED = Changes()
@@ -205,7 +208,7 @@ class FlameModel:
         else:  # particles with their own temperature cost three times as much, so only those trials pay
             own, transmittance = np.empty((2, apart.size, self.passband.wavenumber.size))
             for trials in (apart, ~apart):
-                some = Changes(*(getattr(c, field.name)[trials] for field in fields(c)))
+                some = Changes(*(column[trials] for column in vars(c).values()))
                 own[trials], transmittance[trials] = self._emission(some)
         wall = np.maximum(self.medium.wall + c.wall, 1.0)
         return Light(own, transmittance, planck_wavenumber(self.passband.wavenumber, wall))
