@@ -136,7 +136,7 @@ def test_a_finished_run_gives_its_own_k_and_noise(tmp_path, command):
     forecast = plan_run(tmp_path)
     assert forecast.thicknesses[0] == pytest.approx(constant * 10e-3 / 1300 * 0.3)
     assert forecast.planned.uncertainty == pytest.approx(u / constant, rel=0.1)
-    assert "noise of 2 % in each flame's radiation, from the finished run" in forecast.assumed[1]
+    assert "the finished run's noise (2.0 % in each flame)" in forecast.assumed[1]
 
     command("reduce", tmp_path / "run.toml", "-o", tmp_path / "out", "--no-report")
     assert command("plan", tmp_path / "out/spring.nc").out.strip() == plan_text(forecast)

@@ -30,7 +30,7 @@ def test_the_planned_uncertainty_is_within_a_quarter_of_the_reduction_s(populati
     for file in set(folder.glob("*.csv")) - set(folder.glob("*-tc.csv")):
         file.unlink()
     forecast = plan_run(folder, k=[str(truth)])
-    assert not forecast.finished
+    assert forecast.achieved is None
     assert forecast.planned.uncertainty == pytest.approx(reduced, rel=0.25)
     assert set(forecast.planned.hidden) == set(ds.fault.values)
 

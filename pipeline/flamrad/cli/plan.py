@@ -38,7 +38,7 @@ def plan(
     ] = None,
     noise: Annotated[
         str | None,
-        typer.Option(metavar="SHARE", help="The scatter of one flame's radiation. By default 1%."),
+        typer.Option(metavar="SHARE", help="The scatter of one reading or scan of a flame. By default 1%."),
     ] = None,
     temperature: Annotated[
         str | None,

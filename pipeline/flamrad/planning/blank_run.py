@@ -6,6 +6,7 @@ The keys are edited as they are written, and then go through the one reader of r
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import mode
 from typing import Any
 
 from flamrad.errors import InputError, Problems
@@ -37,6 +38,7 @@ class BlankRun:
     run: Run
     assumed: list[str]  # in words
     typed_noise: list[float]  # relative, of the intensities that the run file types with a ±
+    repeats: int  # the scans that most flames have; 1 for any other reading
 
 
 def amount_of(sight: Sight) -> tuple[str, Value] | None:
@@ -104,4 +106,5 @@ def read_blank_run(
     if not materials_of(run):
         raise InputError(_NO_CONSTANT, path)
     noises = (typed_noise(written, flame) for flame in as_written)
-    return BlankRun(run, written.assumed, list(filter(None, noises)))
+    repeats = mode(len(own["scans"]) if isinstance(own.get("scans"), list) else 1 for own in as_written)
+    return BlankRun(run, written.assumed, list(filter(None, noises)), max(repeats, 1))

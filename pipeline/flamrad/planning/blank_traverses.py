@@ -10,10 +10,11 @@ from pydantic import ValidationError
 
 from flamrad.numerics.arrays import Array
 from flamrad.physics.thermocouples.junction import mean_temperature
+from flamrad.planning.filling import LEAN, products, products_in_words
 from flamrad.planning.written_keys import Keys, WrittenKeys, in_si, override, table_in
 from flamrad.run.keys.run_file import MODEL, Composition
 from flamrad.sightline import typical_gas
-from flamrad.sightline.media import METHANE, TYPICAL_PATH
+from flamrad.sightline.media import TYPICAL_PATH
 from flamrad.units import kinds
 
 _POINTS = 15  # enough to follow an arch, and few enough to be measured in one steady spell
@@ -52,9 +53,8 @@ class TraversePlanner:
                 return fractions
         if flame.pop("species", None) is None and flame.get("gas_only") != MODEL:
             return {}
-        shares = " and ".join(f"{100 * share:g} % {gas.upper()}" for gas, share in METHANE.items())
-        self.written.assume(f"an analysis that finds {shares}")
-        return METHANE
+        self.written.assume(f"an analysis that finds {products_in_words(LEAN)}")
+        return products(LEAN)
 
     def _give_velocity(self, owner: Keys) -> None:
         override(owner, "thermocouple", velocity=_VELOCITY)

@@ -16,7 +16,7 @@ from flamrad.numerics.arrays import Array
 from flamrad.physics.particles.soot import soot_absorption
 from flamrad.pipeline import reduce_run
 from flamrad.planning.blank_run import BlankRun, materials_of
-from flamrad.planning.filling import Expected, conditions_of
+from flamrad.planning.filling import Expected, conditions_of, products_in_words
 from flamrad.planning.guesses import EVERY_MATERIAL, Guesses
 from flamrad.planning.rehearsal import CONSTANT
 from flamrad.reconciliation.priors import REPEATABILITY
@@ -89,13 +89,18 @@ def _measured_noise(run: Run, finished: xr.Dataset) -> float:
 
 
 def _noise(blank: BlankRun, guesses: Guesses, finished: xr.Dataset | None) -> tuple[float, str]:
+    """That of each flame's radiation, which is the mean of its scans, and where it comes from."""
+    if guesses.noise is None and finished is not None:
+        noise = _measured_noise(blank.run, finished)
+        return noise, f"the finished run's noise ({100 * noise:.1f} % in each flame) and scatter about K"
     if guesses.noise is not None:
-        return guesses.noise, "as given"
-    if finished is not None:
-        return _measured_noise(blank.run, finished), "from the finished run, with its scatter about K besides"
-    if blank.typed_noise:
-        return float(np.median(blank.typed_noise)), "from the ± of the typed readings"
-    return REPEATABILITY, "as for a steady flame (--noise)"
+        noise, origin = guesses.noise, "as given"
+    elif blank.typed_noise:
+        noise, origin = float(np.median(blank.typed_noise)), "as typed"
+    else:
+        noise, origin = REPEATABILITY, "as for a steady flame (--noise)"
+    each = f"each of {blank.repeats} scans" if blank.repeats > 1 else "each reading"
+    return noise / np.sqrt(blank.repeats), f"noise of {100 * noise:.2g} % in {each}, {origin}"
 
 
 def _median(numbers: Array, otherwise: float) -> float:
@@ -110,23 +115,22 @@ def _as_found(expected: Expected, run: Run, finished: xr.Dataset) -> Expected:
         for name, usual in zip(("band_lower", "band_upper"), expected.band, strict=True)
     )
     excess = column(finished, "own_particle_temperature") - column(finished, "mean_temperature")
-    gas_factor = _median(column(finished, "gas_amount_factor"), 1.0)
+    gas_factor = _median(column(finished, "gas_amount_factor"), expected.gas_factor)
     return replace(expected, band=(lower, upper), gas_factor=gas_factor, particle_excess=_median(excess, 0.0))
 
 
 def premises_of(blank: BlankRun, guesses: Guesses, finished: xr.Dataset | None) -> Premises:
     run = blank.run
-    (constants, assumed), (noise, origin) = (
-        _constants(run, guesses, finished),
-        _noise(blank, guesses, finished),
-    )
-    expected = Expected(constants)
-    assumed.append(f"noise of {100 * noise:.2g} % in each flame's radiation, {origin}")
+    constants, assumed = _constants(run, guesses, finished)
+    expected, (noise, of_noise) = Expected(constants), _noise(blank, guesses, finished)
+    assumed.append(of_noise)
     if finished is not None:
         if (verdict := finished.attrs["verdict"]) != GOOD:
             assumed.append(f'that the finished run is sound, though its verdict is "{verdict}"')
         return Premises(_as_found(expected, run, finished), noise, assumed + blank.assumed)
     assumed += blank.assumed
+    if any(run.is_gas_only(sight) and not sight.has_species for sight in run.sights):
+        assumed.append(f"a gas of {products_in_words(expected.gas_factor)}")
     if any(sight.spectral and not sight.setup.limits for sight in run.sights):
         assumed.append(f"a band of {microns(*expected.band)} (setup.band)")
     if any(sight.scans for sight in run.sights):

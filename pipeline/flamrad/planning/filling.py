@@ -31,6 +31,8 @@ from flamrad.uncertainty.draws import NOMINAL, Draws
 from flamrad.units.kinds import WAVENUMBER
 
 USUAL_BAND = (1.3e-6, 5e-6)  # m; it holds the gases' chief bands, and clear stretches between them
+LEAN = 2 / 3  # of methane's products: a furnace burns with excess air, and its gas thins towards the walls
+_RICHEST = 3.0  # times methane's products in air, at which there is no room left for nitrogen
 _WAVELENGTHS = 160  # five or more in each of the reconciliation's bins
 _FAINT_NOISE = 1e-5  # of a trace's peak: the stages weigh readings by their noise, so it cannot be nil
 _CONDITIONS = (
@@ -46,8 +48,17 @@ class Expected:
 
     constants: Mapping[str, float]  # K by material
     band: tuple[float, float] = USUAL_BAND  # of a spectrum that has no setup.band
-    gas_factor: float = 1.0  # on a gas that is assumed for want of an analysis
+    gas_factor: float = LEAN  # on a gas that is assumed for want of an analysis
     particle_excess: float = 0.0  # K above the gas, of particles that take the temperature of their colour
+
+
+def products(factor: float) -> dict[str, float]:
+    """Mole fractions, for a factor on those of methane in air."""
+    return {gas: min(factor, _RICHEST) * share for gas, share in METHANE.items()}
+
+
+def products_in_words(factor: float) -> str:
+    return " and ".join(f"{100 * share:.2g} % {gas.upper()}" for gas, share in products(factor).items())
 
 
 def conditions_of(run: Run, draws: Draws = NOMINAL) -> Workspace:

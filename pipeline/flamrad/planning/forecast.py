@@ -49,7 +49,7 @@ class Forecast:
     """All but `uncertainties` is for `material`, the one whose K would be least certain."""
 
     name: str
-    finished: bool
+    achieved: float | None  # the ± of a finished run, as an Outlook gives it
     uncertainties: dict[str, float]
     material: str
     thicknesses: tuple[float, float]  # the least and the greatest K·v·S0
@@ -188,7 +188,7 @@ def plan_run(
     typical = np.compress(values(base.space, "source_assumed"), texts(base.space, "source"))
     return Forecast(
         blank.run.name,
-        finished is not None,
+        None if finished is None else whole(budget_of(finished, material)),
         {name: outlook.uncertainty for name, outlook in outlooks.items()},
         material,
         (min(depths), max(depths)),

@@ -10,6 +10,7 @@ from flamrad.present.printout import aligned, wrapped
 
 _SLIGHT = 0.15  # of the ±: a line of the budget below it adds about a hundredth to the whole
 _GAIN = 0.03  # of the ±: a change that takes off less is not worth its row
+_ALIKE = 0.1  # of the ±: its draws alone move it by half as much
 _MOST_HALVED = 3
 _THIN, _DENSE = (
     0.1,
@@ -35,13 +36,16 @@ def _size(uncertainty: float) -> str:
 
 def _headline(forecast: Forecast) -> str:
     size, (thinnest, thickest) = forecast.planned.uncertainty, forecast.thicknesses
-    subject = ("Measured again, the" if forecast.finished else "The") + f" K of {forecast.material}"
+    subject = ("The" if forecast.achieved is None else "Measured again, the") + f" K of {forecast.material}"
     span = " to ".join(dict.fromkeys(f"{depth:.2g}" for depth in (thinnest, thickest)))
     if math.isfinite(size):
         text = f"{subject} would get ± {_percent(size)}, with K·v·S0 of {span}."
     else:
-        why = "dense" if thinnest > _DENSE else "thin" if thickest < _THIN else "uncertain"
+        why = "dense" if thinnest > _DENSE else "thin" if thickest < _THIN else "faint for this rig"
         text = f"{subject} would not be determined: with K·v·S0 of {span}, the clouds are too {why}."
+    if forecast.achieved is not None and not math.isclose(forecast.achieved, size, rel_tol=_ALIKE):
+        got = f"± {_percent(forecast.achieved)}" if math.isfinite(forecast.achieved) else "no K"
+        text += f" That is for readings that follow the model: the run's own gave {got}."
     others = [f"{name} {_size(u)}" for name, u in forecast.uncertainties.items() if name != forecast.material]
     if others:
         text += f" It is the least certain, and the rest of this is about it. The others: {listed(others)}."

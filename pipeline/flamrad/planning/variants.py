@@ -7,15 +7,13 @@ import numpy as np
 
 from flamrad.formats.memory import MemoryFile
 from flamrad.planning.blank_run import amount_of, gives_constant
+from flamrad.planning.filling import products
 from flamrad.run.data.model import Run, Sight
 from flamrad.run.data.scans import Spectrum
 from flamrad.run.keys.data_files import SpectrumFile
 from flamrad.run.keys.fields import Source, Value
 from flamrad.run.keys.requirements import RADIATION
 from flamrad.run.keys.run_file import Composition
-from flamrad.sightline.media import METHANE
-
-_RICHEST = 3.0  # times methane's products in air, at which there is no room left for nitrogen
 
 
 def _times(amount: Value, factor: float) -> Value:
@@ -65,7 +63,7 @@ def with_scaled_flames(run: Run, material: str, factors: Iterable[float]) -> Run
 
 def with_analysis(run: Run, gas_factor: float) -> Run | None:
     """Each flame without particles is analysed, and found as it was assumed. None if none needs that."""
-    gas = {name: min(gas_factor, _RICHEST) * share for name, share in METHANE.items()}
+    gas = products(gas_factor)
 
     def analysed(sight: Sight) -> Sight:
         if sight.has_species or not run.is_gas_only(sight):
