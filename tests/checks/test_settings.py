@@ -180,3 +180,7 @@ def test_what_is_merely_idle_is_a_note():
     assert all(
         word in warned(ds, "unused_setting") for word in ("thermocouple.emissivity", "sand", "setup.slit")
     )
+
+
+def test_a_heading_with_nothing_under_it_is_no_setting():
+    assert "warning_flag" not in quickly(powder_run() | {"scan_format": {}})

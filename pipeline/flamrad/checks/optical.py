@@ -9,6 +9,7 @@ from flamrad.dataset.flags import Flag, mask
 from flamrad.physics.radiation.continuum import CLEAR, THICKEST, WORST_MISFIT
 from flamrad.run.data.model import Run, Sight
 from flamrad.run.keys.requirements import backdrops
+from flamrad.run.keys.run_file import COLOUR
 from flamrad.sightline.absorption_law import Law
 from flamrad.sightline.continuum import (
     PYROMETER_NOISE,
@@ -143,6 +144,13 @@ def particles_own_temperature(ds: xr.Dataset, run: Run) -> Outcomes:
                 "path_emittance_particles. εt is still set against the gas's temperature, and may be above 1."
             )
             yield remark(sight.name, Flag.OPTICAL_LIMIT, text)
+            law = Law.of(run.keys, sight.keys.material)
+            if sight.keys.particles.temperature == COLOUR and not (law.stated or law.soot):
+                text = (
+                    "Their temperature is that of gray particles of their colour. Small particles would read "
+                    f"too hot, and K far too low. {_STATE_THE_LAW}, if you know it."
+                )
+                yield remark(sight.name, Flag.OPTICAL_TEMPERATURE_USED, text)
         else:
             text = "Its continuum gives no temperature, and so no K. Give particles.temperature as a value."
             yield failed(sight.name, Flag.NO_OPTICAL_RESULT, text)

@@ -30,7 +30,14 @@ def _keys(
     table: Section | None, kind: str, place: str, subject: str, takers: Callable[[str], Sequence[Sight]]
 ) -> Iterator[_Stated]:
     for key in type(table).model_fields if table else ():
-        if table and key in table.model_fields_set and (name := f"{kind}.{key}".lstrip(".")) in EFFECTS:
+        value = getattr(table, key)
+        empty = isinstance(value, Section) and not value.model_fields_set  # a heading alone states nothing
+        if (
+            table
+            and key in table.model_fields_set
+            and not empty
+            and (name := f"{kind}.{key}".lstrip(".")) in EFFECTS
+        ):
             yield _Stated(name, f"{place}.{key}".lstrip("."), subject, takers(key))
 
 

@@ -15,6 +15,7 @@ from flamrad.dataset.faults import ROOM
 from flamrad.numerics.arrays import Array
 from flamrad.reconciliation.adjustment import Block, Cause, Effect
 from flamrad.reconciliation.observations import Observed
+from flamrad.sightline.absorption_law import NEARLY_GRAY
 from flamrad.sightline.backlit import intensities
 from flamrad.sightline.band import GAS_BANDS
 from flamrad.sightline.continuum import has_few_colours
@@ -46,7 +47,6 @@ THINNING = 0.4  # in the power of the temperature that an unmeasured gas follows
 GAS_BAND = 0.11  # of a band's absorption, and of each bin's: RADCAL's water and modern data differ so much
 WINDOWS = 0.005  # 1/m, between the bands beyond 1 µm, where data on hot water differ by about this much
 UNRESOLVED = 3  # times as much, without a traverse
-TILT = 0.1  # in β: large particles are gray to within this
 STRUCTURE = 0.015  # of the particles' absorption in each bin
 FREE = 6.0  # in the logarithm of what is not known at all
 # With nothing but a total, a gas cannot be told from other light. So it is taken to come from a fuel that
@@ -154,7 +154,7 @@ def _gas_errors(flame: Observed) -> tuple[dict[Cause, Effect], list[Effect]]:
 def _cloud_errors(flame: Observed, stated_own: float) -> tuple[dict[Cause, Effect], list[Effect]]:
     material, law = flame.sight.keys.material, flame.model.medium.law
     assert law is not None
-    tilt = np.hypot(TILT, law.exponent.u or 0) if law.exponent else TILT
+    tilt = np.hypot(NEARLY_GRAY, law.exponent.u or 0) if law.exponent else NEARLY_GRAY
     shared = {Cause(f"tilt of {material}"): Effect({"exponent": tilt})}
     if np.isnan(flame.thickness):
         shared[Cause(f"cloud of {flame.index}", FREE)] = Effect({"loading": 1.0})

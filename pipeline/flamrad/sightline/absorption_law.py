@@ -8,11 +8,13 @@ from flamrad.numerics.arrays import Array
 from flamrad.numerics.least_squares import straight_line
 from flamrad.physics.particles.soot import soot_absorption
 from flamrad.physics.radiation.continuum import power_law
-from flamrad.run.keys.fields import Value
+from flamrad.run.keys.fields import Source, Value
 from flamrad.run.keys.run_file import Material, RunFile
 from flamrad.uncertainty.draws import NOMINAL, Draws
+from flamrad.units.kinds import NUMBER
 
 GRAY_DOUBT, LEAST_SOOT_DOUBT = 0.25, 0.1  # standard uncertainty of β, where the law is only assumed
+NEARLY_GRAY = 0.1  # the same for the large particles that K is meant for
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,13 @@ class Law:
         if material.dispersion_constant or material.absorption_exponent:
             return cls(material.dispersion_constant, material.absorption_exponent)
         return cls(soot=keys.is_soot(name))
+
+    def as_for_k(self) -> "Law":
+        """K is that of gray particles, so an assumed gray law is taken as nearly true."""
+        if self.stated or self.soot:
+            return self
+        source = Source("nearly gray", "how gray the particles are", True, assumed=True)
+        return Law(exponent=Value(0.0, NEARLY_GRAY, NUMBER, 0, source=source))
 
     @property
     def stated(self) -> bool:

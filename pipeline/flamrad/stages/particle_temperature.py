@@ -13,11 +13,8 @@ from flamrad.sightline.continuum import LIGHT, Continuum, find_continuum, has_ga
 
 
 @np.errstate(divide="ignore", invalid="ignore", over="ignore")  # what fails is judged by its misfit
-def _fit_colour(work: Work, index: int) -> LayerFit | None:
-    light, law = (
-        find_continuum(work, work.run, index),
-        Law.of(work.run.keys, work.run.sights[index].keys.material),
-    )
+def _fit_colour(work: Work, index: int, law: Law) -> LayerFit | None:
+    light = find_continuum(work, work.run, index)
     fit = fit_particles(work, light, law) if isinstance(light, Continuum) else None
     return fit if isinstance(fit, LayerFit) else None
 
@@ -28,7 +25,7 @@ def _choose(work: Work) -> dict[int, LayerFit]:
         wanted = sight.spectral and sight.keys.particles and sight.name not in backdrops(run.keys)
         if not wanted or has_gas_temperature(work, index):
             continue
-        if fit := _fit_colour(work, index):
+        if fit := _fit_colour(work, index, Law.of(run.keys, sight.keys.material)):
             fits[index] = fit
             work.put_at(index, temperature_is_optical=1)
     did = f"{len(fits)} measurements take it as their mean temperature"
@@ -57,11 +54,14 @@ def stand_in(work: Work, fits: dict[int, LayerFit]) -> None:
 
 
 def _colours(work: Work) -> dict[int, LayerFit | None]:
-    return {
-        index: _fit_colour(work, index)
-        for index, sight in enumerate(work.run.sights)
-        if sight.spectral and sight.keys.particles and sight.keys.particles.temperature == COLOUR
-    }
+    fits = {}
+    for index, sight in enumerate(work.run.sights):
+        if sight.spectral and sight.keys.particles and sight.keys.particles.temperature == COLOUR:
+            law = Law.of(work.run.keys, sight.keys.material)
+            fits[index] = _fit_colour(
+                work, index, law.as_for_k() if sight.setup.unstated == "typical" else law
+            )
+    return fits
 
 
 @step(reads=(*LIGHT, "predicted_spectral_intensity"), writes=("own_particle_temperature",), choose=_colours)
