@@ -210,6 +210,16 @@ def test_every_fault_moves_parameters_that_the_model_has():
         assert Changes(**dict.fromkeys(fault.changes, 1.0)) != Changes()
 
 
+def test_the_doubt_in_a_gray_law_reaches_the_k_of_particles_at_their_colours_temperature():
+    run = spectral_run(lambda _, v: light(v / 10, particles=2300)) | {"particles": {"temperature": "colour"}}
+    found = []
+    for exponent in (-0.05, 0.05, "0 ± 0.05"):
+        run["materials"]["ash"]["absorption_exponent"] = exponent
+        found.append(flamrad.reduce(run, draws=100 * isinstance(exponent, str)))
+    half = abs(found[0].path_absorption_constant - found[1].path_absorption_constant).item() / 2
+    assert found[2].u_path_absorption_constant.item() == pytest.approx(half, rel=0.2)
+
+
 @pytest.mark.parametrize("temperature", ["2300 ± 10 K", "colour"])
 def test_particles_with_their_own_temperature_give_the_paths_k_and_no_other(temperature):
     run = spectral_run(lambda _, v: light(v, particles=2300))

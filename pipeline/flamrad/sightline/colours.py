@@ -100,7 +100,9 @@ class LayerFit:
 
     def _thin_law(self, wavelength: Array, draws: Draws) -> Real:
         """The emittance's shape where there is no amount: the law's own if thin, and flat if black."""
-        return self.law.absorption(wavelength, draws) if self.law and not self.light.absolute else 1.0
+        if self.law is None or (self.light.absolute and np.ptp(self.law.absorption(wavelength)) > 0):
+            return 1.0
+        return self.law.absorption(wavelength, draws)  # a gray law may be drawn as one that is not
 
     def solve(self, ds: Readable, intensity: Array, draws: Draws = NOMINAL) -> tuple[Array, Array]:
         """The same fit to a like intensity. It gives the temperature, and the amount or else a scale."""
