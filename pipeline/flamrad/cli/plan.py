@@ -34,7 +34,7 @@ def plan(
     ],
     k: Annotated[
         list[str] | None,
-        typer.Option("--k", metavar="[MATERIAL=]K", help="A guess of K in 1/m, such as 2e5 or coal=2e5."),
+        typer.Option("--k", metavar="K", help="A guess of K in 1/m, such as 2e5 or coal=2e5."),
     ] = None,
     noise: Annotated[
         str | None,

@@ -12,10 +12,8 @@ _SLIGHT = 0.15  # of the ±: a line of the budget below it adds about a hundredt
 _GAIN = 0.03  # of the ±: a change that takes off less is not worth its row
 _ALIKE = 0.1  # of the ±: its draws alone move it by half as much
 _MOST_HALVED = 3
-_THIN, _DENSE = (
-    0.1,
-    1.0,
-)  # K·v·S0 below and above which the loadings are to blame for a K that is not determined
+# K·v·S0 below and above which the loadings are to blame for a K that is not determined.
+_THIN, _DENSE = 0.1, 1.0
 _SCALES = {"calibration_scale": "scale", "thermocouple_scale": "wire"}
 
 
@@ -27,7 +25,7 @@ class Passage:
 
 
 def _percent(share: float) -> str:
-    return f"{100 * share:.{1 if share < 0.0995 else 0}f} %"
+    return f"{100 * share:.{1 if share < 0.2 else 0}f} %"
 
 
 def _size(uncertainty: float) -> str:
