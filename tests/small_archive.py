@@ -8,7 +8,7 @@ import time
 import pandas as pd
 import pytest
 
-from flamrad.dataset.files import open_output
+from flamrad.dataset.opening_outputs import open_output
 
 GAS = 1500  # K
 

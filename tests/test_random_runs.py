@@ -11,7 +11,7 @@ import pytest
 import flamrad
 from flamrad.cli.export import Form
 from flamrad.present.printout import results_text
-from flamrad.present.report.page import render_page
+from flamrad.present.report.document import render_page
 from flamrad.run.data.loading import read_run
 from random_runs import RandomRun
 

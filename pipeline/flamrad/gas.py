@@ -13,7 +13,7 @@ from flamrad.errors import InputError, Problems, RangeWarning, suggest
 from flamrad.numerics.arrays import Array
 from flamrad.physics.gas import ATMOSPHERE, SPECIES, Bands, Paths, default_bands, outside_range, wide_band
 from flamrad.physics.gas.limits import CLEAR_GASES, faults
-from flamrad.physics.gas.results import VARIABLES, describe
+from flamrad.physics.gas.path_results import VARIABLES, describe
 from flamrad.units import kinds
 from flamrad.units.definitions import registry
 from flamrad.units.kinds import Quantity, quantity, to_si

@@ -2,7 +2,7 @@
 
 from flamrad.dataset.schema import SECTIONS
 from flamrad.modelling.tabulation.entries import MEANINGS
-from flamrad.physics.gas import results
+from flamrad.physics.gas import path_results
 from manual.markup import heading, plain, table
 
 
@@ -22,11 +22,11 @@ def reduction():
 
 def models():
     yield from heading("Variables of a prediction")
-    variables = (results.VARIABLES | results.SCATTERING).items()
+    variables = (path_results.VARIABLES | path_results.SCATTERING).items()
     rows = ((f"`{name}`", plain(v.long_name), v.units, plain(v.comment)) for name, v in variables)
     yield from table("variable, meaning, units, comment", rows)
     yield from heading("Flags of a prediction")
-    yield from table("flag, mask", ((f"`{name}`", bit) for name, bit in results.FLAGS.items()))
+    yield from table("flag, mask", ((f"`{name}`", bit) for name, bit in path_results.FLAGS.items()))
     yield from heading("Entries of a table")
     yield from table(
         "entry, (axes) and meaning", ((f"`{name}`", plain(text)) for name, text in MEANINGS.items())

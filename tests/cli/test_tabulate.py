@@ -14,7 +14,7 @@ from flamrad import InputError
 from flamrad.cli import main
 from flamrad.dataset.material_records import materials_json
 from flamrad.gas import predict_spectrum
-from flamrad.modelling import ranges
+from flamrad.modelling import typed_values
 from flamrad.modelling.tabulation import mixture
 from flamrad.physics.gray_gases import minimax
 from flamrad.units.kinds import LENGTH
@@ -179,7 +179,10 @@ def test_a_header_needs_the_particles_density(command, tmp_path):
     "text", ["co2=0.02 to 0.15, h2o=0.2", "CO2 = 2-15 % h2o=20 %", "co2=0.02..0.15;h2o:0.2"]
 )
 def test_ranges_of_composition_may_be_written_in_several_ways(text):
-    assert ranges.parse_gas(text) == {"co2": pytest.approx((0.02, 0.15)), "h2o": pytest.approx((0.2, 0.2))}
+    assert typed_values.parse_gas(text) == {
+        "co2": pytest.approx((0.02, 0.15)),
+        "h2o": pytest.approx((0.2, 0.2)),
+    }
 
 
 def test_particles_that_absorb_as_k_over_wavelength_reach_the_gray_gases_and_the_bands(
@@ -208,16 +211,16 @@ def test_the_materials_file_is_never_replaced(command, tmp_path):
 
 @pytest.mark.parametrize("text", ["0.001 to 2 m", "1e-3-2 m", "1 mm – 2 m", "0.1..200 cm", "0.001, 2 m"])
 def test_a_range_may_be_written_in_several_ways(text):
-    assert ranges.parse_range(text, LENGTH, "length") == pytest.approx((0.001, 2))
+    assert typed_values.parse_range(text, LENGTH, "length") == pytest.approx((0.001, 2))
 
 
 @given(st.lists(st.sampled_from([*"01.,;-= e%±", " to ", "co2", "m", "g/m^3"]), max_size=9).map("".join))
 def test_any_text_is_read_as_sound_numbers_or_refused(text):
     for parse in (
-        lambda: ranges.parse_range(text, LENGTH, "length"),
-        lambda: ranges.parse_loadings([text], 1800.0),
-        lambda: np.ravel(list(ranges.parse_gas(text).values())),
-        lambda: [ranges.parse_soot(text)],
+        lambda: typed_values.parse_range(text, LENGTH, "length"),
+        lambda: typed_values.parse_loadings([text], 1800.0),
+        lambda: np.ravel(list(typed_values.parse_gas(text).values())),
+        lambda: [typed_values.parse_soot(text)],
     ):
         try:
             assert all(0 <= value < np.inf for value in parse())

@@ -8,7 +8,7 @@ import xarray as xr
 
 import flamrad
 from bench_rig import WAVELENGTH, Rig, planck
-from flamrad.dataset.files import open_output
+from flamrad.dataset.opening_outputs import open_output
 from flamrad.dataset.rounding import with_uncertainty
 from flamrad.dataset.schema import VARIABLES
 from flamrad.dataset.tables import totals_table

@@ -14,7 +14,7 @@ SLOW = {"a cell at the end of each row", "a row at the end of the world"}  # the
 @pytest.mark.parametrize("name", WORKBOOKS)
 def test_a_workbook_is_refused_against_a_stated_limit(tmp_path, monkeypatch, name):
     if name in SLOW:
-        monkeypatch.setattr("flamrad.formats.tables.workbooks.limits.MOST_CELLS", 100_000)
+        monkeypatch.setattr("flamrad.formats.tables.workbooks.size_limits.MOST_CELLS", 100_000)
     (path := tmp_path / "book").write_bytes(WORKBOOKS[name]())
     assert path.stat().st_size < 100_000
     with pytest.raises(InputError, match=r"over the limit of \d|XML entities"):

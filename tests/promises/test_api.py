@@ -10,8 +10,8 @@ import flamrad
 from flamrad.cli import build_app
 from flamrad.dataset.flags import FLAG_VARIABLES, mask
 from flamrad.dataset.schema import VARIABLES
-from flamrad.physics.gas.results import SCATTERING
-from flamrad.physics.gas.results import VARIABLES as PREDICTED
+from flamrad.physics.gas.path_results import SCATTERING
+from flamrad.physics.gas.path_results import VARIABLES as PREDICTED
 
 RECORD = Path(__file__).with_name("api.json")
 MODULES = (flamrad, flamrad.clouds, flamrad.gas, flamrad.plot, flamrad.radiometry, flamrad.stages)

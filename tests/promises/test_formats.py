@@ -10,7 +10,7 @@ import flamrad
 from flamrad.archive.compare.explaining import explain
 from flamrad.archive.compare.reducing_again import repeat_run
 from flamrad.archive.compare.reductions import compare
-from flamrad.dataset.files import open_output
+from flamrad.dataset.opening_outputs import open_output
 from flamrad.dataset.schema import FORMAT_VERSION
 
 K = -np.log(0.8) / (5e-6 * 0.2)

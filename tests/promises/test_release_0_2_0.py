@@ -15,7 +15,7 @@ from flamrad.archive.compare.reducing_again import repeat_run
 from flamrad.archive.compare.reductions import compare
 from flamrad.archive.pooling.fitting import fit_pool
 from flamrad.archive.pooling.members import read_members
-from flamrad.dataset.files import open_output
+from flamrad.dataset.opening_outputs import open_output
 from flamrad.dataset.tables import totals_table
 from flamrad.formats import output_kinds as kinds
 

@@ -6,7 +6,7 @@ from scipy.optimize import curve_fit, least_squares
 
 from bench_rig import flags_of, planck, warnings_of
 from flamrad.numerics.least_squares import gauss_newton
-from flamrad.physics.radiation.continuum import window_bins
+from flamrad.physics.radiation.gas_windows import window_bins
 from flamrad.physics.radiation.spectral_lines import find_lines
 from optical_rig import EXACT, reduced
 

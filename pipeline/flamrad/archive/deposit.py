@@ -27,7 +27,7 @@ from flamrad.present.export.latex import latex_tables
 from flamrad.present.export.origin import origin_sentences
 from flamrad.present.export.predictions import is_prediction
 from flamrad.present.methods_paragraph import methods_paragraph
-from flamrad.present.report.page import render_page
+from flamrad.present.report.document import render_page
 from flamrad.run.data.loading import read_run
 from flamrad.software import software_versions
 

@@ -41,7 +41,7 @@ def name_key(name: str) -> str:
 
 
 @dataclass(frozen=True)
-class Record:
+class CachedResult:
     """Only a cache: a run whose record is lost or unreadable is reduced again."""
 
     name: str
@@ -57,9 +57,9 @@ class Record:
         return dict(json.loads(self.fingerprint)[2])
 
 
-def _read_record(path: Path) -> Record | None:
+def _read_record(path: Path) -> CachedResult | None:
     try:
-        return Record(**json.loads(path.read_bytes()))
+        return CachedResult(**json.loads(path.read_bytes()))
     except (OSError, ValueError, TypeError):
         return None
 
@@ -82,16 +82,16 @@ class OutputFolder:
     def _record_path(self, name: str) -> Path:
         return self.state / f"run-{name_key(name)}.json"
 
-    def record(self, name: str) -> Record | None:
+    def record(self, name: str) -> CachedResult | None:
         return _read_record(self._record_path(name))
 
-    def records(self) -> Iterator[Record]:
+    def records(self) -> Iterator[CachedResult]:
         """Of every run that has outputs here."""
         for record in map(_read_record, self.state.glob("run-*.json")):
             if record and self.file(record.name, ".nc").exists():
                 yield record
 
-    def current(self, job: Job, with_report: bool) -> Record | None:
+    def current(self, job: Job, with_report: bool) -> CachedResult | None:
         """The run's record, if reducing it again would give the very files that are here."""
         record = self.record(job.name)
         wanted = job.name, job.origin, job.settings.fingerprint
@@ -113,7 +113,7 @@ class OutputFolder:
         """The result that is here under this name, if it can be read."""
         if not self.file(name, ".nc").is_file():
             return None
-        from flamrad.dataset.files import open_output
+        from flamrad.dataset.opening_outputs import open_output
 
         try:
             return open_output(self.file(name, ".nc"))
@@ -155,11 +155,11 @@ class OutputFolder:
                     "name",
                 )
 
-    def publish(self, job: Job, product: Product, force: bool) -> Record:
+    def publish(self, job: Job, product: Product, force: bool) -> CachedResult:
         """Replace the run's outputs together. A report that is not drawn again is removed as stale."""
         digests = {suffix: hashlib.sha256(content).hexdigest() for suffix, content in product.files.items()}
         made_from = job.origin, job.settings.fingerprint, product.inputs
-        record = Record(job.name, *made_from, digests, product.printout, product.entry)
+        record = CachedResult(job.name, *made_from, digests, product.printout, product.entry)
         kinds = OUTPUTS | ({".nc": DAMAGED_OR_REDUCTION} if self._record_path(job.name).exists() else {})
         contents = {
             self.file(job.name, suffix): (product.files.get(suffix), kind) for suffix, kind in kinds.items()

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from flamrad.archive.folder import OutputFolder
-from flamrad.archive.runner import FAILED, Outcome
+from flamrad.archive.runner import FAILED, JobOutcome
 from flamrad.dataset.departures import assignments
 from flamrad.formats import output_kinds
 from flamrad.formats.csv_out import csv_encoded, inert
@@ -65,7 +65,7 @@ class Overview:
         self._statuses: dict[tuple[str, str], str] = {}  # by origin and name
         self._failures: dict[str, list[str]] = {}  # name and error
 
-    def add(self, outcome: Outcome) -> None:
+    def add(self, outcome: JobOutcome) -> None:
         self._statuses[outcome.job.origin, outcome.job.name] = outcome.status
         if outcome.status == FAILED:
             self._failures[outcome.job.origin] = [outcome.job.name, outcome.error]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from flamrad.archive.finding import name_of
-from flamrad.archive.folder import OutputFolder, PlainResultError, Record, name_key
+from flamrad.archive.folder import CachedResult, OutputFolder, PlainResultError, name_key
 from flamrad.archive.work import Job, Product, Progress, Result, Settings, work
 from flamrad.errors import FlamradError, Problem
 from flamrad.formats.atomic import DiskFullError
@@ -19,10 +19,10 @@ FEW = 5  # runs that are told in full
 
 
 @dataclass(frozen=True)
-class Outcome:
+class JobOutcome:
     job: Job
     status: str
-    record: Record | None = None
+    record: CachedResult | None = None
     error: str = ""
     changes: tuple[str, ...] = ()  # sentences on how it differs from the result that it replaced
 
@@ -78,18 +78,18 @@ def _changes(folder: OutputFolder, job: Job, product: Product, one_line: bool) -
         return ("The earlier result was not as flamrad wrote it, so the two could not be compared.",)
 
 
-def _kept(folder: OutputFolder, job: Job, result: Result, force: bool, one_line: bool) -> Outcome:
+def _kept(folder: OutputFolder, job: Job, result: Result, force: bool, one_line: bool) -> JobOutcome:
     if isinstance(result, str):
-        return Outcome(job, FAILED, error=result)
+        return JobOutcome(job, FAILED, error=result)
     try:
         changes = _changes(folder, job, result, one_line)
-        return Outcome(job, DONE, folder.publish(job, result, force), changes=changes)
+        return JobOutcome(job, DONE, folder.publish(job, result, force), changes=changes)
     except PlainResultError:
-        return Outcome(job, REFUSED)
+        return JobOutcome(job, REFUSED)
     except DiskFullError:
         raise
     except FlamradError as error:
-        return Outcome(job, FAILED, error=str(error))
+        return JobOutcome(job, FAILED, error=str(error))
 
 
 def reduce_runs(
@@ -100,7 +100,7 @@ def reduce_runs(
     processes: int = 1,
     scheduler: str | None = None,
     progress: Progress | None = None,
-) -> Generator[Outcome, None, None]:
+) -> Generator[JobOutcome, None, None]:
     """An outcome for each run, as it becomes known. Only this process writes.
 
     `progress` follows each run that is reduced in this process.
@@ -110,11 +110,11 @@ def reduce_runs(
     for run_file, name in names.items():
         job = Job(run_file, name, relative_path(run_file, folder.path), settings)
         if run_file in clashes:
-            yield Outcome(job, FAILED, error=str(clashes[run_file]))
+            yield JobOutcome(job, FAILED, error=str(clashes[run_file]))
         elif not force and (record := folder.current(job, settings.report)):
-            yield Outcome(job, UNCHANGED, record)
+            yield JobOutcome(job, UNCHANGED, record)
         elif not force and folder.holds_plain_result(job):
-            yield Outcome(job, REFUSED)
+            yield JobOutcome(job, REFUSED)
         else:
             due.append(job)
     with closing(_results(due, processes, scheduler, progress)) as results:

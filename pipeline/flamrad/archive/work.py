@@ -77,7 +77,7 @@ def product_of(
     ds.attrs["run_folder"] = os.fsencode(Path(job.origin).parent.as_posix()).decode(errors="replace")
     files = {".nc": netcdf_bytes(ds), ".csv": csv_bytes(totals_table(ds))}
     if job.settings.report:
-        from flamrad.present.report.page import render_page
+        from flamrad.present.report.document import render_page
 
         if progress:
             progress("report", 0, 1)

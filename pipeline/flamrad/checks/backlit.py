@@ -8,42 +8,42 @@ from flamrad.dataset.access import number
 from flamrad.dataset.flags import Flag
 from flamrad.physics.radiation.pyrometry import schmidt
 from flamrad.run.data.model import Run
-from flamrad.sightline.backlit import Obstacle, Trio, intensities, obstacle, trios
+from flamrad.sightline.backlit import BacklitObstacle, BacklitSet, intensities, obstacle, trios
 
 NOT_GRAY = 0.01  # of the temperature; the totals and the spectra differ by more if the flame is not gray
 
 
-def _why_not(ds: xr.Dataset, run: Run, trio: Trio, found: Obstacle) -> str:
+def _why_not(ds: xr.Dataset, run: Run, trio: BacklitSet, found: BacklitObstacle) -> str:
     backlit, source = (run.sights[index].name for index in trio[1:])
     absorptance, _ = schmidt(*intensities(ds, trio))
     return {
-        Obstacle.NO_TOTALS: (
+        BacklitObstacle.NO_TOTALS: (
             f"It, {backlit} and {source} do not all have a total intensity, nor spectra in which the flame "
             "clearly absorbs the source. Measure all three alike, with a brighter source."
         ),
-        Obstacle.UNLIKE_BANDS: (
+        BacklitObstacle.UNLIKE_BANDS: (
             f"It, {backlit} and {source} cover different bands. Measure all three with one instrument, or "
             "give "
             "spectra one setup.band."
         ),
-        Obstacle.DIM_SOURCE: (
+        BacklitObstacle.DIM_SOURCE: (
             f"The source, {source}, is no brighter than the target behind the flame, or too little so. Use a "
             "hotter source, or check setup.far_wall_temperature, which is the cold target's."
         ),
-        Obstacle.OUTSHONE: f"The source, {source}, is too faint beside this flame. Use a hotter one.",
-        Obstacle.NO_ABSORPTION: (
+        BacklitObstacle.OUTSHONE: f"The source, {source}, is too faint beside this flame. Use a hotter one.",
+        BacklitObstacle.NO_ABSORPTION: (
             f"The absorptance would be {absorptance.item():.3f}, which is not clearly above zero: {backlit} "
             "is "
             "about as bright as flame and source together, or brighter. Check that both were steady, or "
             "use a "
             "longer path or a band in which the flame absorbs."
         ),
-        Obstacle.DIMMER_BACKLIT: (
+        BacklitObstacle.DIMMER_BACKLIT: (
             f"With the source behind it, in {backlit}, the flame is dimmer than without. Check that backlit "
             "and "
             "source name the right measurements, and that the flame was steady."
         ),
-        Obstacle.NO_EMISSION: (
+        BacklitObstacle.NO_EMISSION: (
             "The flame is no brighter than what it lets through of the target. Check "
             "setup.far_wall_temperature, which is the cold target's."
         ),

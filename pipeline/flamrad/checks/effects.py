@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from flamrad.run.data.model import Run, Sight
+from flamrad.run.data.model import LineOfSight, Run
 from flamrad.run.data.scans import Scan
 from flamrad.run.keys.calibration import Drum
 from flamrad.run.keys.run_file import MODEL, Sizes
 from flamrad.run.keys.thermocouple import Coating, Thermocouple
 
-Test = Callable[[Run, Sight], object]
+Test = Callable[[Run, LineOfSight], object]
 
 
 @dataclass(frozen=True)
@@ -20,10 +20,10 @@ class Effect:
     """
 
     applies: Test
-    when: str | Callable[[Run, Sight], str] = ""
+    when: str | Callable[[Run, LineOfSight], str] = ""
     expected: Test = lambda *_: False
 
-    def reason(self, run: Run, sight: Sight) -> str:
+    def reason(self, run: Run, sight: LineOfSight) -> str:
         return self.when if isinstance(self.when, str) else self.when(run, sight)
 
 
@@ -31,24 +31,24 @@ def _always(*_: object) -> bool:
     return True
 
 
-def _corrected_here(_: Run, sight: Sight) -> bool:
+def _corrected_here(_: Run, sight: LineOfSight) -> bool:
     return sight.traverse is not None and not sight.probe.corrected
 
 
-def _in_emf(_: Run, sight: Sight) -> bool:
+def _in_emf(_: Run, sight: LineOfSight) -> bool:
     return sight.traverse is not None and "emf" in sight.traverse.profiles
 
 
-def _modelled(run: Run, sight: Sight) -> object:
+def _modelled(run: Run, sight: LineOfSight) -> object:
     is_partner = run.is_gas_only(sight)
     return sight.has_species or sight.keys.gas_only or is_partner or _retrieved(run, sight)
 
 
-def _retrieved(_: Run, sight: Sight) -> bool:
+def _retrieved(_: Run, sight: LineOfSight) -> bool:
     return sight.spectral and sight.setup.retrieve != "no"
 
 
-def _reconciled(run: Run, sight: Sight) -> object:
+def _reconciled(run: Run, sight: LineOfSight) -> object:
     """Whether its spectrum is set against the run's model."""
     modelled = sight.has_species or sight.luminous or run.is_gas_only(sight)
     return sight.spectral and (sight.traverse or sight.keys.temperature) and modelled
@@ -67,7 +67,7 @@ def _scans(run: Run) -> list[Scan]:
     return [*run.instrument.standards, *own] if run.instrument and own else []
 
 
-def _sizes(run: Run, sight: Sight) -> Sizes | None:
+def _sizes(run: Run, sight: LineOfSight) -> Sizes | None:
     material = run.keys.materials.get(sight.keys.material)
     return material.sizes if material else None
 
@@ -75,7 +75,7 @@ def _sizes(run: Run, sight: Sight) -> Sizes | None:
 def _balance(needs: Callable[[Thermocouple], object] = _always, otherwise: str = "") -> Effect:
     """A key of the junction's heat balance, which may also need something of the probe."""
 
-    def when(_: Run, sight: Sight) -> str:
+    def when(_: Run, sight: LineOfSight) -> str:
         if sight.traverse and not sight.probe.corrected:
             return otherwise
         if sight.traverse:

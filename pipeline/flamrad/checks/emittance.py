@@ -25,7 +25,7 @@ from flamrad.numerics.arrays import Array
 from flamrad.physics.radiation import planck
 from flamrad.physics.radiation.fluctuations import gaussian_states
 from flamrad.physics.radiation.pyrometry import HOTTEST
-from flamrad.run.data.model import Run, Sight
+from flamrad.run.data.model import LineOfSight, Run
 from flamrad.run.keys.fields import Value
 from flamrad.sightline.band import band_nodes, band_of, too_coarse
 from flamrad.sightline.continuum import is_colour_pyrometer
@@ -102,14 +102,14 @@ def cold_far_wall(ds: xr.Dataset, run: Run) -> Outcomes:
                 yield weighed(name, share, _relative_uncertainty(ds, index), Flag.HOT_WALL, text)
 
 
-def _hottest_besides_gas(ds: xr.Dataset, index: int, sight: Sight) -> float:
+def _hottest_besides_gas(ds: xr.Dataset, index: int, sight: LineOfSight) -> float:
     """The far wall, or particles with their own temperature. No light is too bright for their own colour."""
     own = sight.keys.particles.temperature if sight.keys.particles else None
     particles = own.value if isinstance(own, Value) else HOTTEST if own else np.nan
     return float(np.fmax(number(ds, "far_wall_temperature", index), particles))
 
 
-def _blackest(ds: xr.Dataset, index: int, sight: Sight, blackbody: Callable[[Array], Array]) -> Array:
+def _blackest(ds: xr.Dataset, index: int, sight: LineOfSight, blackbody: Callable[[Array], Array]) -> Array:
     """What the flame would send if its hottest point, or else the far wall, were black."""
     hottest, rms = np.array([number(ds, "mean_temperature", index)]), None
     if sight.traverse:
@@ -120,7 +120,7 @@ def _blackest(ds: xr.Dataset, index: int, sight: Sight, blackbody: Callable[[Arr
     return np.asarray(chances @ blackbody(np.maximum(states.max(-1), other)[:, None]))
 
 
-def _brightest_stretch(ds: xr.Dataset, index: int, sight: Sight) -> tuple[float, int]:
+def _brightest_stretch(ds: xr.Dataset, index: int, sight: LineOfSight) -> tuple[float, int]:
     """The most that any five neighbouring wavelengths surely reach of that limit, and the node where."""
     nodes = band_nodes(ds, index)
     grid, spectrum = values(ds, "wavelength", nodes), values(ds, "spectral_intensity", index, nodes)
@@ -135,14 +135,14 @@ def _brightest_stretch(ds: xr.Dataset, index: int, sight: Sight) -> tuple[float,
     return float(least.max()), int(nodes.start + np.argmax(least) + width // 2)
 
 
-def _most_emittance(ds: xr.Dataset, index: int, sight: Sight) -> float:
+def _most_emittance(ds: xr.Dataset, index: int, sight: LineOfSight) -> float:
     """1, or more with a far wall or particles that are hotter than the gas, since εt includes their light."""
     flame, other = number(ds, "mean_temperature", index), _hottest_besides_gas(ds, index, sight)
     of_flame, of_hotter = planck.band_intensity(*band_of(ds, index), np.array([flame, np.fmax(flame, other)]))
     return float(of_hotter / of_flame)
 
 
-def _spectrum_below_blackbody(ds: xr.Dataset, index: int, sight: Sight) -> Outcome:
+def _spectrum_below_blackbody(ds: xr.Dataset, index: int, sight: LineOfSight) -> Outcome:
     share, node = _brightest_stretch(ds, index, sight)
     if share <= BLACK:
         return passed(sight.name)

@@ -6,8 +6,8 @@ import xarray as xr
 from flamrad.checks.outcomes import Outcomes, check, failed, judged, remark
 from flamrad.dataset.access import number, values
 from flamrad.dataset.flags import Flag, mask
-from flamrad.physics.radiation.continuum import CLEAR, THICKEST, WORST_MISFIT
-from flamrad.run.data.model import Run, Sight
+from flamrad.physics.radiation.gas_windows import CLEAR, THICKEST, WORST_MISFIT
+from flamrad.run.data.model import LineOfSight, Run
 from flamrad.run.keys.requirements import backdrops
 from flamrad.run.keys.run_file import COLOUR
 from flamrad.sightline.absorption_law import Law
@@ -105,7 +105,7 @@ def lines_left_out(ds: xr.Dataset, run: Run) -> Outcomes:
             yield remark(sight.name, Flag.OPTICAL_LIMIT, text)
 
 
-def _is_pyrometer(sight: Sight) -> bool:
+def _is_pyrometer(sight: LineOfSight) -> bool:
     return has_few_colours(sight) and not sight.keys.gas_only
 
 

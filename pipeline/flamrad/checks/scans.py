@@ -20,7 +20,7 @@ from flamrad.dataset.access import number, values
 from flamrad.dataset.flags import Flag
 from flamrad.dataset.variables.scans import on_scale
 from flamrad.numerics.arrays import trapezoid_weights
-from flamrad.run.data.model import Run, Sight
+from flamrad.run.data.model import LineOfSight, Run
 from flamrad.sightline.band import band_nodes, band_of, microns, reach, scanned_sights, slit_of, worst_mark
 from flamrad.sightline.surroundings import air_transmittance
 from flamrad.signals.artefacts import bridging_error
@@ -95,7 +95,9 @@ def strong_response(ds: xr.Dataset, run: Run) -> Outcomes:
             yield weighed(sight.name, lost, band.u_total, Flag.WEAK_RESPONSE, " ".join(texts))
 
 
-def _coverage(sight: Sight, label: str, found: tuple[float, ...], wanted: tuple[float, float]) -> Outcomes:
+def _coverage(
+    sight: LineOfSight, label: str, found: tuple[float, ...], wanted: tuple[float, float]
+) -> Outcomes:
     lower, upper, share = found
     covers = f"covers only {microns(lower, upper)}" if np.isfinite(lower) else "has no readings"
     yield judged(

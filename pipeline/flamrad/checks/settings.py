@@ -11,7 +11,7 @@ from flamrad.checks.outcomes import Outcome, Outcomes, check, failed, judged, pa
 from flamrad.dataset.access import number
 from flamrad.dataset.flags import Flag
 from flamrad.physics.gas import ATMOSPHERE
-from flamrad.run.data.model import Run, Sight
+from flamrad.run.data.model import LineOfSight, Run
 from flamrad.run.keys.data_files import Section
 from flamrad.run.keys.run_file import MODEL, Measurement
 
@@ -23,11 +23,11 @@ class _Stated:
     key: str  # in EFFECTS
     written: str  # as the user finds it
     subject: str
-    sights: Sequence[Sight]  # that take it
+    sights: Sequence[LineOfSight]  # that take it
 
 
 def _keys(
-    table: Section | None, kind: str, place: str, subject: str, takers: Callable[[str], Sequence[Sight]]
+    table: Section | None, kind: str, place: str, subject: str, takers: Callable[[str], Sequence[LineOfSight]]
 ) -> Iterator[_Stated]:
     for key in type(table).model_fields if table else ():
         value = getattr(table, key)
@@ -44,11 +44,11 @@ def _keys(
 def _stated(run: Run) -> Iterator[_Stated]:
     """Every key that is written in the files, with the measurements that take it."""
 
-    def given(*sights: Sight) -> Callable[[str], Sequence[Sight]]:
+    def given(*sights: LineOfSight) -> Callable[[str], Sequence[LineOfSight]]:
         return lambda _: sights
 
-    def inheriting(table: str) -> Callable[[str], Sequence[Sight]]:
-        def takes(sight: Sight, written: Measurement, key: str) -> bool:
+    def inheriting(table: str) -> Callable[[str], Sequence[LineOfSight]]:
+        def takes(sight: LineOfSight, written: Measurement, key: str) -> bool:
             own = getattr(written, table)
             whole = {"setup": sight.setup, "thermocouple": sight.probe, "particles": sight.keys.particles}[
                 table

@@ -8,7 +8,7 @@ from flamrad.dataset.access import number, values
 from flamrad.dataset.flags import Flag
 from flamrad.numerics.arrays import Array
 from flamrad.physics.thermocouples.junction import mean_temperature
-from flamrad.run.data.model import Sight
+from flamrad.run.data.model import LineOfSight
 from flamrad.run.data.traverses import Traverse
 
 WORTH_SAYING = 0.03  # as much as 10 K in a flame, which no thermocouple is better than
@@ -32,7 +32,7 @@ def emission_uncertainty(ds: xr.Dataset, index: int) -> float:
     return 4 * number(ds, "u_mean_temperature", index) / number(ds, "mean_temperature", index)
 
 
-def estimated(ds: xr.Dataset, index: int, sight: Sight, error: float, flag: Flag, text: str) -> Outcome:
+def estimated(ds: xr.Dataset, index: int, sight: LineOfSight, error: float, flag: Flag, text: str) -> Outcome:
     """Judge an error that the draws hold, as they do unless setup.unstated is "exact"."""
     if abs(error) < WORTH_SAYING:
         return passed(sight.name)

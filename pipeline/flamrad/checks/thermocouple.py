@@ -11,7 +11,7 @@ from flamrad.dataset.flags import Flag
 from flamrad.numerics.arrays import Array
 from flamrad.physics.thermocouples import conduction
 from flamrad.physics.thermocouples.convection import CORRELATIONS, best_covering, extrapolation_error
-from flamrad.run.data.model import Run, Sight
+from flamrad.run.data.model import LineOfSight, Run
 from flamrad.run.data.traverses import LEAST_SIZE_RATIO, Traverse
 
 LARGE_CORRECTION = 0.25  # of the junction's temperature; a larger correction for radiation is weighed
@@ -21,7 +21,7 @@ OFF_THE_LINE = 0.005  # the rms of each wire's mean residual in an extrapolation
 BALANCE_ERROR = 0.15  # of a correction: a tenth each from the correlation and from the wire's surface
 
 
-def _corrected_here(run: Run) -> list[tuple[int, Sight, Traverse]]:
+def _corrected_here(run: Run) -> list[tuple[int, LineOfSight, Traverse]]:
     return [(i, s, s.traverse) for i, s in enumerate(run.sights) if s.traverse and not s.probe.corrected]
 
 
@@ -65,7 +65,7 @@ def correlation_range(ds: xr.Dataset, run: Run) -> Outcomes:
 
 
 def _large(
-    ds: xr.Dataset, index: int, sight: Sight, name: str, most: float, doubt: float, flag: Flag
+    ds: xr.Dataset, index: int, sight: LineOfSight, name: str, most: float, doubt: float, flag: Flag
 ) -> Outcome:
     """A correction above `most` of the reading is judged by its model's `doubt`, a share of it."""
     assert sight.traverse is not None

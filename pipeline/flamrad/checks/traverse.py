@@ -11,7 +11,7 @@ from flamrad.dataset.access import number, values
 from flamrad.dataset.flags import Flag
 from flamrad.dataset.verdict import FAILED
 from flamrad.physics.thermocouples.unsampled import Profile
-from flamrad.run.data.model import Run, Sight
+from flamrad.run.data.model import LineOfSight, Run
 from flamrad.sightline.sampled import expected_length, missed_ends, sampled_profile
 
 SPAN_LIMITS = (0.7, 1.1)  # of the path; outside these, the path's length or the positions are in doubt
@@ -34,7 +34,7 @@ def _has_hot_end(profile: Profile) -> bool:
     return not profile.flat and peak - hotter <= _NEAR_PEAK * (peak - cooler) and cooler <= _COOL_END * peak
 
 
-def _stops_short(ds: xr.Dataset, index: int, sight: Sight, profile: Profile) -> Outcome:
+def _stops_short(ds: xr.Dataset, index: int, sight: LineOfSight, profile: Profile) -> Outcome:
     """Whether the readings show that the flame goes on past the traverse."""
     length = expected_length(sight, profile)
     share, (first, last) = profile.span / length, profile.temperature[[0, -1]]
@@ -61,7 +61,7 @@ def _stops_short(ds: xr.Dataset, index: int, sight: Sight, profile: Profile) -> 
     return outcome
 
 
-def _matches_path(ds: xr.Dataset, index: int, sight: Sight) -> Outcome:
+def _matches_path(ds: xr.Dataset, index: int, sight: LineOfSight) -> Outcome:
     if not sight.setup.path_length:
         return not_possible(sight.name, "Give setup.path_length.")
     span, length = np.nanmax(values(ds, "point_depth", index)), number(ds, "path_length", index)

@@ -11,7 +11,7 @@ from flamrad.dataset.access import number
 from flamrad.dataset.flags import Flag
 from flamrad.formats.tables.table import listed
 from flamrad.physics.thermocouples.unsampled import ceiling_error
-from flamrad.run.data.model import Run, Sight
+from flamrad.run.data.model import LineOfSight, Run
 from flamrad.run.keys.fields import Value
 from flamrad.run.keys.requirements import backdrops
 from flamrad.run.keys.run_file import MODEL
@@ -50,7 +50,7 @@ def _by_readings(run: Run) -> list[list[int]]:
     return list(groups.values())
 
 
-def _conditions(sight: Sight) -> tuple[object, ...]:
+def _conditions(sight: LineOfSight) -> tuple[object, ...]:
     leaves = walk([sight.keys.particles, sight.keys.position])
     return tuple(leaf.value if isinstance(leaf, Value) else leaf for _, leaf in leaves)
 

@@ -17,7 +17,7 @@ Jobs = Annotated[int, typer.Option(metavar="N", min=1, help="How many outputs to
 def _files_differ(a: Path, b: Path, whole: bool) -> bool:
     from flamrad.archive.compare.listing import comparison_lines
     from flamrad.archive.compare.reductions import compare
-    from flamrad.dataset.files import open_output
+    from flamrad.dataset.opening_outputs import open_output
 
     first, second = open_output(a), open_output(b)
     found = compare(first, second)

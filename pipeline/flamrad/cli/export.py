@@ -67,7 +67,7 @@ def export(
 
     from flamrad.errors import InputError, located
     from flamrad.formats.atomic import write_files
-    from flamrad.present.export.bands import parse_edges
+    from flamrad.present.export.band_emittances import parse_edges
     from flamrad.present.export.forms import (
         export_files,
         input_digests,

@@ -65,8 +65,8 @@ def fit(
         raise typer.BadParameter("end the file's name in .nc.", param_hint="-o")
 
     from flamrad.archive.pooling.fitting import fit_pool
-    from flamrad.archive.pooling.joining import counted
     from flamrad.archive.pooling.members import read_members
+    from flamrad.archive.pooling.side_by_side import counted
     from flamrad.dataset.departures import departure_lines
     from flamrad.dataset.verdict import headline
     from flamrad.errors import InputError

@@ -130,7 +130,7 @@ def chosen_particles(
         raise typer.BadParameter('these particles need a --diameter, as in "20 um".')
     if density is None:
         return model
-    from flamrad.modelling.ranges import parse_density
+    from flamrad.modelling.typed_values import parse_density
 
     with located(None, "--density"):
         return replace(model, density=parse_density(density))

@@ -14,7 +14,7 @@ from flamrad.errors import InputError
 def _run_of(file: Path) -> tuple[Path, dict[str, Any]]:
     """The run file that a result was made from, and the overrides that it was made with."""
     from flamrad.archive.compare.reducing_again import changed_inputs, find_run
-    from flamrad.dataset.files import open_output
+    from flamrad.dataset.opening_outputs import open_output
 
     ds, remedy = open_output(file), "Name the run file itself."
     if "pooled_runs" in ds.attrs:

@@ -13,7 +13,7 @@ from flamrad.errors import FlamradError, InputError, Problems
 
 if TYPE_CHECKING:
     from flamrad.archive.folder import OutputFolder
-    from flamrad.archive.runner import Outcome
+    from flamrad.archive.runner import JobOutcome
 
 Runs = Annotated[
     list[Path], typer.Argument(metavar="RUN...", help="Run files, or folders to search for run.toml.")
@@ -35,7 +35,7 @@ def overrides_of(assignments: list[str] | None) -> dict[str, Any]:
         raise typer.BadParameter(str(error)) from None
 
 
-def _show(outcome: "Outcome", folder: "OutputFolder", in_full: bool) -> None:
+def _show(outcome: "JobOutcome", folder: "OutputFolder", in_full: bool) -> None:
     from flamrad.archive.runner import DONE
     from flamrad.dataset.departures import assignments
 

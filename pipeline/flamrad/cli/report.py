@@ -73,10 +73,10 @@ def report(
             "it is the format of the figures, so give --figures DIR too.", param_hint="--format"
         )
 
-    from flamrad.dataset.files import open_output
+    from flamrad.dataset.opening_outputs import open_output
     from flamrad.formats.atomic import write_atomically
     from flamrad.formats.output_kinds import REPORT
-    from flamrad.present.report.page import render_page
+    from flamrad.present.report.document import render_page
 
     ds = open_output(file)
     page = output or file.with_suffix(".html")

@@ -109,13 +109,13 @@ def tabulate(
     from flamrad.formats.atomic import check_replaceable, write_atomically
     from flamrad.formats.bands import chosen_bands
     from flamrad.formats.output_kinds import GAS_TABLE
-    from flamrad.modelling import ranges
+    from flamrad.modelling import typed_values
     from flamrad.modelling.tabulation.band_means import EDGES
     from flamrad.modelling.tabulation.c_header import c_header
     from flamrad.modelling.tabulation.entries import table_file
     from flamrad.modelling.tabulation.mixture import Mixture
     from flamrad.modelling.tabulation.openfoam import radiation_properties
-    from flamrad.present.export.bands import parse_edges
+    from flamrad.present.export.band_emittances import parse_edges
     from flamrad.units.kinds import LENGTH, TEMPERATURE
 
     form, laden = _output_form(output), source is not None or particles is not None
@@ -142,17 +142,17 @@ def tabulate(
 
     problems = Problems()
     with problems.gather(None, "--gas"):
-        gases = ranges.parse_gas(gas[0])
+        gases = typed_values.parse_gas(gas[0])
     with problems.gather(None, "--pressure"):
-        pascals = ranges.parse_pressure(pressure)
+        pascals = typed_values.parse_pressure(pressure)
     with problems.gather(None, "--soot"):
-        most_soot = None if soot is None else ranges.parse_soot(soot)
+        most_soot = None if soot is None else typed_values.parse_soot(soot)
     with problems.gather(None, "--loading"):
-        fractions = ranges.parse_loadings(loading or [], model.density) if model else np.zeros(1)
+        fractions = typed_values.parse_loadings(loading or [], model.density) if model else np.zeros(1)
     with problems.gather(None, "--temperature"):
-        temperatures = ranges.parse_range(temperature, TEMPERATURE, "temperature")
+        temperatures = typed_values.parse_range(temperature, TEMPERATURE, "temperature")
     with problems.gather(None, "--length"):
-        lengths = ranges.parse_range(length, LENGTH, "length")
+        lengths = typed_values.parse_range(length, LENGTH, "length")
     with problems.gather(None, "--edges"):
         limits = EDGES if edges is None else parse_edges(edges)
     problems.raise_any()

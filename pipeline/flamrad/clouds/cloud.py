@@ -12,9 +12,9 @@ from flamrad.clouds.haugen_mitchell import Cooling
 from flamrad.clouds.properties import OpticalConstants, Sizes
 from flamrad.errors import InputError, RangeWarning
 from flamrad.numerics.arrays import Array
-from flamrad.physics.particles import blackbody_means, coal, coefficients, cooling, limits
+from flamrad.physics.particles import blackbody_means, coal, coefficients, cooling, small_and_large
 from flamrad.physics.particles.scattering import Coefficients, scatters_strongly, total_slab_emissivity
-from flamrad.physics.radiation.continuum import power_law
+from flamrad.physics.radiation.gas_windows import power_law
 from flamrad.units.arguments import fraction, known_orientation, not_negative, positive, single
 from flamrad.units.kinds import LENGTH, NUMBER, PER_LENGTH, TEMPERATURE, WAVELENGTH, Quantity, quantity, to_si
 
@@ -100,7 +100,7 @@ class Cloud:
     @classmethod
     def small_spheres(cls, optics: OpticalConstants, volume_fraction: Quantity) -> Self:
         """Spheres much smaller than the wavelength (their Eq. 8)."""
-        absorption = partial(_small, limits.small_sphere_constant, optics)
+        absorption = partial(_small, small_and_large.small_sphere_constant, optics)
         return cls._of(volume_fraction, partial(_absorbing_only, absorption), optics)
 
     @classmethod
@@ -108,9 +108,11 @@ class Cloud:
         cls, optics: OpticalConstants, volume_fraction: Quantity, orientation: str = "random"
     ) -> Self:
         """The exact limit of `chains` for thin ones. The orientation "lee-tien-eq19" gives their Eq. 19."""
-        constant: Callable[[Array, Array], Array] = limits.lee_tien_cylinder_constant
+        constant: Callable[[Array, Array], Array] = small_and_large.lee_tien_cylinder_constant
         if orientation != "lee-tien-eq19":
-            constant = partial(limits.thin_cylinder_constant, orientation=known_orientation(orientation))
+            constant = partial(
+                small_and_large.thin_cylinder_constant, orientation=known_orientation(orientation)
+            )
         return cls._of(volume_fraction, partial(_absorbing_only, partial(_small, constant, optics)), optics)
 
     @classmethod

@@ -42,7 +42,7 @@ class Rig(Enum):
 
 
 @dataclass(frozen=True)
-class Estimate:
+class FittedFault:
     """A fault's fitted size, and the stated values that it is set against, in SI."""
 
     size: float
@@ -71,7 +71,7 @@ class Fault:
     title: str
     changes: tuple[str, ...]
     usual: float  # a size that would surprise nobody who has had this fault
-    says: Callable[[Estimate], str]
+    says: Callable[[FittedFault], str]
     key: str
     remedy: str
     shown_by: tuple[str, ...] = ()

@@ -15,7 +15,7 @@ from flamrad.formats.atomic import replacing
 from flamrad.formats.csv_out import inert
 from flamrad.formats.output_kinds import PREDICTED_TABLE
 from flamrad.numerics.arrays import Array
-from flamrad.physics.gas.results import Variable, flag_words, heading
+from flamrad.physics.gas.path_results import PathResult, flag_words, heading
 
 
 def spectra_file(path: Path) -> Path:
@@ -27,7 +27,7 @@ def _cells(numbers: Array) -> list[str]:
     return ["" if math.isnan(number) else f"{number:.7g}" for number in numbers.tolist()]
 
 
-class Writer:
+class CsvWriter:
     """`plain` says whether all the text so far is ASCII."""
 
     def __init__(
@@ -35,7 +35,7 @@ class Writer:
         files: Sequence[TextIO],
         wavenumber: Array,
         attributes: Mapping[str, Any],
-        variables: Mapping[str, Variable],
+        variables: Mapping[str, PathResult],
     ) -> None:
         self._totals, *self._spectra = (csv.writer(file, lineterminator="\n") for file in files)
         self._wavenumber, self.plain = _cells(wavenumber / 100), True
@@ -76,8 +76,8 @@ def _mark_as_utf8(path: Path) -> None:
 
 @contextmanager
 def writing(
-    path: Path, wavenumber: Array, attributes: Mapping[str, Any], variables: Mapping[str, Variable]
-) -> Iterator[Writer]:
+    path: Path, wavenumber: Array, attributes: Mapping[str, Any], variables: Mapping[str, PathResult]
+) -> Iterator[CsvWriter]:
     """The files appear, or replace older ones, only if the block succeeds."""
     with ExitStack() as staging:
         spectra = any(variable.spectral for variable in variables.values())
@@ -85,6 +85,6 @@ def writing(
         partials = [staging.enter_context(replacing(target, PREDICTED_TABLE)) for target in targets]
         with ExitStack() as opened:
             files = [opened.enter_context(each.open("w", encoding="utf-8", newline="")) for each in partials]
-            yield (writer := Writer(files, wavenumber, attributes, variables))
+            yield (writer := CsvWriter(files, wavenumber, attributes, variables))
         for partial in () if writer.plain else partials:
             _mark_as_utf8(partial)

@@ -17,10 +17,10 @@ from flamrad.formats.radcal import RadcalCase
 from flamrad.modelling import csv_output, netcdf_output
 from flamrad.modelling.inputs import cited
 from flamrad.modelling.particles import ParticleModel
-from flamrad.modelling.workers import Task, solve_batches
+from flamrad.modelling.workers import BatchSettings, solve_batches
 from flamrad.numerics.arrays import Array
 from flamrad.physics.gas import Bands
-from flamrad.physics.gas.results import FLAGS
+from flamrad.physics.gas.path_results import FLAGS
 from flamrad.version import __version__
 
 SHOWN = 20
@@ -89,7 +89,7 @@ def predict(
         attributes |= particles.attributes()
         attributes |= {"comment": said} if (said := " ".join((*particles.warnings, *particles.notes))) else {}
     workers = jobs if source.stat().st_size > _WORTH_WORKERS else 1
-    task = Task.of(model, particles, spectra)
+    task = BatchSettings.of(model, particles, spectra)
     solved, names = solve_batches(batches, task, workers), []
     writing = csv_output.writing if as_csv else netcdf_output.writing
     # The solver's one complaint is of a gas that the band table lacks.

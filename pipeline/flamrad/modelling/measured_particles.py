@@ -109,7 +109,7 @@ def _flames(ds: "xr.Dataset", name: str | None) -> tuple[str, "xr.Dataset"]:
 
 def _by_continuum(file: Path, name: str | None) -> ParticleModel:
     """The mean of the flames' straight lines of ln(absorption/v) against ln λ."""
-    from flamrad.dataset.files import open_output
+    from flamrad.dataset.opening_outputs import open_output
 
     if file.suffix.lower() == ".json":
         raise InputError("a JSON export holds no α/λ^β. Give the reduced .nc file.", file)

@@ -11,13 +11,13 @@ import numpy as np
 from flamrad.formats.atomic import replacing
 from flamrad.formats.output_kinds import PREDICTION
 from flamrad.numerics.arrays import Array
-from flamrad.physics.gas.results import FLAGS, Variable
+from flamrad.physics.gas.path_results import FLAGS, PathResult
 
 
-class Writer:
+class NetcdfWriter:
     """Appends batches. Only the names wait for the end, when their greatest length is known."""
 
-    def __init__(self, file: Any, wavenumber: Array, variables: Mapping[str, Variable]) -> None:
+    def __init__(self, file: Any, wavenumber: Array, variables: Mapping[str, PathResult]) -> None:
         self._file, self._count = file, 0
         self._names: list[Array] = []
         self._variables = variables
@@ -89,10 +89,10 @@ def _created(path: Path) -> Iterator[Any]:
 
 @contextmanager
 def writing(
-    path: Path, wavenumber: Array, attributes: Mapping[str, Any], variables: Mapping[str, Variable]
-) -> Iterator[Writer]:
+    path: Path, wavenumber: Array, attributes: Mapping[str, Any], variables: Mapping[str, PathResult]
+) -> Iterator[NetcdfWriter]:
     """The file appears, or replaces an older one, only if the block succeeds."""
     with replacing(path, PREDICTION) as partial, _created(partial) as file:
         file.setncatts({"Conventions": "CF-1.11", "format_version": np.int32(1), **attributes})
-        yield (writer := Writer(file, wavenumber, variables))
+        yield (writer := NetcdfWriter(file, wavenumber, variables))
         writer.finish()

@@ -19,8 +19,8 @@ from flamrad.interrupts import starting_workers
 from flamrad.modelling.particles import MeasuredOrigin, ParticleModel
 from flamrad.numerics.arrays import Array
 from flamrad.physics.gas import Bands
+from flamrad.physics.gas.path_results import FLAGS, SCATTERING, VARIABLES, PathResult, describe
 from flamrad.physics.gas.paths import along, beyond, outside_pressure, outside_temperature
-from flamrad.physics.gas.results import FLAGS, SCATTERING, VARIABLES, Variable, describe
 from flamrad.physics.particles.scattering import Coefficients, scatters_strongly
 
 Solved: TypeAlias = tuple[Array, dict[str, Array]]  # the names, and each variable's values
@@ -30,7 +30,7 @@ _MEANS_AT = np.geomspace(200, 5000, 163)  # K, 2 % apart
 
 
 @dataclass(frozen=True)
-class Task:
+class BatchSettings:
     """What is the same for every batch. The particles' values are per unit volume fraction.
 
     `absorption` is on the points of `bands.whole`. On `_MEANS_AT` are the `means` of particles that
@@ -60,17 +60,17 @@ class Task:
         )
 
     @property
-    def variables(self) -> dict[str, Variable]:
+    def variables(self) -> dict[str, PathResult]:
         kept = {
             name: variable for name, variable in VARIABLES.items() if self.spectra or not variable.spectral
         }
         return kept | (SCATTERING if self.means else {})
 
 
-_worker_task: Task  # sent to a worker once, and not with every batch
+_worker_task: BatchSettings  # sent to a worker once, and not with every batch
 
 
-def _described(group: LikePaths, task: Task) -> dict[str, Array]:
+def _described(group: LikePaths, task: BatchSettings) -> dict[str, Array]:
     """Each variable, and the flags."""
     paths, bands = replace(group.paths, particle_spectrum=task.absorption), task.bands
     found = describe(paths, bands, rms=group.rms)
@@ -99,7 +99,7 @@ def _described(group: LikePaths, task: Task) -> dict[str, Array]:
     return found | {"flags": np.asarray(sum(FLAGS[name] * where for name, where in raised.items()))}
 
 
-def _solved(batch: Batch, task: Task) -> Solved:
+def _solved(batch: Batch, task: BatchSettings) -> Solved:
     count, columns = batch.names.size, task.bands.wavenumber[task.bands.inside].size
     values: dict[str, Array] = {
         name: np.empty((count, columns), np.float32) if variable.spectral else np.empty(count)
@@ -121,7 +121,7 @@ def _leave_with_parent() -> None:
         os._exit(1)
 
 
-def _start_worker(task: Task) -> None:
+def _start_worker(task: BatchSettings) -> None:
     global _worker_task
     _worker_task = task
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle
@@ -132,7 +132,7 @@ def _in_worker(batch: Batch) -> Solved:
     return _solved(batch, _worker_task)
 
 
-def solve_batches(batches: Iterable[Batch], task: Task, jobs: int) -> Generator[Solved, None, None]:
+def solve_batches(batches: Iterable[Batch], task: BatchSettings, jobs: int) -> Generator[Solved, None, None]:
     """Workers stay only a few batches ahead of the caller, which bounds the memory."""
     if jobs == 1:
         yield from (_solved(batch, task) for batch in batches)

@@ -15,7 +15,7 @@ from flamrad.planning.blank_traverses import TraversePlanner
 from flamrad.planning.written_keys import Keys, WrittenKeys, blocks_in, keys_file, table_in
 from flamrad.present.printout import some
 from flamrad.run.data.loading import read_run
-from flamrad.run.data.model import Run, Sight
+from flamrad.run.data.model import LineOfSight, Run
 from flamrad.run.keys.fields import Value
 from flamrad.run.keys.reading import Places, written_run
 from flamrad.run.keys.requirements import RADIATION
@@ -41,13 +41,13 @@ class BlankRun:
     repeats: int  # the scans that most flames have; 1 for any other reading
 
 
-def amount_of(sight: Sight) -> tuple[str, Value] | None:
+def amount_of(sight: LineOfSight) -> tuple[str, Value] | None:
     """Its key and value; None where the traverse gives the loading."""
     given = ((key, getattr(sight.keys.particles, key)) for key in AMOUNTS)
     return next(((key, value) for key, value in given if value), None)
 
 
-def gives_constant(sight: Sight) -> bool:
+def gives_constant(sight: LineOfSight) -> bool:
     along_traverse = sight.traverse is not None and "particle_loading" in sight.traverse.profiles
     return bool(sight.keys.gas_only and sight.keys.particles and (amount_of(sight) or along_traverse))
 

@@ -13,7 +13,7 @@ from flamrad.dataset.workspace import Workspace
 from flamrad.numerics.arrays import Array
 from flamrad.physics.radiation.planck import planck
 from flamrad.run.data.instrument import Instrument
-from flamrad.run.data.model import Run, Sight
+from flamrad.run.data.model import LineOfSight, Run
 from flamrad.run.data.pyrometer import Reading
 from flamrad.run.data.scans import Scan
 from flamrad.run.keys.fields import Value
@@ -82,7 +82,7 @@ def _flame(space: Workspace, run: Run, index: int, expected: Expected) -> tuple[
     return medium, Changes(depth=np.nan_to_num(depth), amount=np.log(expected.gas_factor) * bool(gas.assumed))
 
 
-def _reading(sight: Sight, medium: Medium, changes: Changes) -> Reading:
+def _reading(sight: LineOfSight, medium: Medium, changes: Changes) -> Reading:
     """The one that the reduction turns back into the model's intensity."""
     from scipy.optimize import brentq
 
@@ -104,7 +104,7 @@ def _reading(sight: Sight, medium: Medium, changes: Changes) -> Reading:
     return showing(brentq(lambda kelvin: received(kelvin) - intensity, coldest, hottest))
 
 
-def _spectrum(sight: Sight, medium: Medium, changes: Changes, grid: Array) -> Array:
+def _spectrum(sight: LineOfSight, medium: Medium, changes: Changes, grid: Array) -> Array:
     slit, width = sight.setup.slit, np.full(grid.size, np.nan)
     if slit:
         width[:] = slit.value * (grid**2 if slit.kind == WAVENUMBER else 1)

@@ -18,8 +18,8 @@ from flamrad.planning.expectations import Premises, finished_reduction, premises
 from flamrad.planning.filling import filled
 from flamrad.planning.guesses import read_guesses
 from flamrad.planning.rehearsal import Budget, Rehearsal, budget_of, rehearse, whole
-from flamrad.planning.remedies import Route, by_part, route_to, with_smaller
-from flamrad.run.data.model import Run, Sight
+from flamrad.planning.targets import Route, by_part, route_to, with_smaller
+from flamrad.run.data.model import LineOfSight, Run
 from flamrad.run.keys.from_python import RunSource, as_written
 from flamrad.uncertainty.propagation import SCATTER, Progress
 from flamrad.units.values import split_value
@@ -105,7 +105,7 @@ def _rounded(factor: float) -> float:
     return float(f"{factor:.2g}" if 1 < factor < 2 else f"{factor:.1g}")
 
 
-def _amount(sight: Sight, factor: float) -> str:
+def _amount(sight: LineOfSight, factor: float) -> str:
     """In the unit that the run file uses."""
     if (amount := amount_of(sight)) is None:
         return f"{factor:g} times the loading of {sight.name}"

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from flamrad.dataset.verdict import UNTESTED, listed
 from flamrad.planning.forecast import Forecast, Outlook
-from flamrad.planning.remedies import WIRE, by_part, part_of
+from flamrad.planning.targets import WIRE, by_part, part_of
 from flamrad.present.printout import aligned, wrapped
 
 _SLIGHT = 0.15  # of the ±: a line of the budget below it adds about a hundredth to the whole

@@ -8,8 +8,8 @@ import numpy as np
 from flamrad.formats.memory import MemoryFile
 from flamrad.planning.blank_run import amount_of, gives_constant
 from flamrad.planning.filling import products
-from flamrad.run.data.model import Run, Sight
-from flamrad.run.data.scans import Spectrum
+from flamrad.run.data.model import LineOfSight, Run
+from flamrad.run.data.scans import CalibratedSpectrum
 from flamrad.run.keys.data_files import SpectrumFile
 from flamrad.run.keys.fields import Source, Value
 from flamrad.run.keys.requirements import RADIATION
@@ -28,7 +28,7 @@ def scaled_name(name: str, factor: float) -> str:
     return f"{name} × {factor:g}"
 
 
-def _scaled(sight: Sight, factor: float) -> Sight:
+def _scaled(sight: LineOfSight, factor: float) -> LineOfSight:
     particles, traverse, name = sight.keys.particles, sight.traverse, scaled_name(sight.name, factor)
     assert particles is not None
     if amount := amount_of(sight):
@@ -42,7 +42,7 @@ def _scaled(sight: Sight, factor: float) -> Sight:
     return replace(sight, name=name, keys=sight.keys.model_copy(update=update), traverse=traverse)
 
 
-def flames_of(run: Run, material: str) -> list[Sight]:
+def flames_of(run: Run, material: str) -> list[LineOfSight]:
     """Those that count towards its K."""
     return [sight for sight in run.sights if sight.keys.material == material and gives_constant(sight)]
 
@@ -65,7 +65,7 @@ def with_analysis(run: Run, gas_factor: float) -> Run | None:
     """Each flame without particles is analysed, and found as it was assumed. None if none needs that."""
     gas = products(gas_factor)
 
-    def analysed(sight: Sight) -> Sight:
+    def analysed(sight: LineOfSight) -> LineOfSight:
         if sight.has_species or not run.is_gas_only(sight):
             return sight
         if traverse := sight.traverse:
@@ -92,10 +92,12 @@ def with_spectra(run: Run) -> Run | None:
     keys = SpectrumFile(file=MemoryFile.holding(b"", run.path.parent, "simulated"))
     keys.gain.source = Source("spectrum.gain", "measurement.spectrum.gain", True)
     nothing = np.zeros(0)
-    blank = Spectrum(keys.file, keys.file.name, "wavelength", nothing, nothing, nothing, (), "", False)
+    blank = CalibratedSpectrum(
+        keys.file, keys.file.name, "wavelength", nothing, nothing, nothing, (), "", False
+    )
     update = dict.fromkeys(RADIATION) | {"scans": [], "spectrum": keys}
 
-    def by_wavelength(sight: Sight) -> Sight:
+    def by_wavelength(sight: LineOfSight) -> LineOfSight:
         measurement, setup = (
             sight.keys.model_copy(update=update),
             sight.setup.model_copy(update={"band": None}),

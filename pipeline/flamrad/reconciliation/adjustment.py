@@ -37,7 +37,7 @@ class Cause:
 
 
 @dataclass(frozen=True)
-class Effect:
+class Influence:
     """What one unit of a cause does to one flame."""
 
     changes: Mapping[str, float] = field(default_factory=dict)  # to the model's parameters
@@ -65,7 +65,7 @@ class Block:
         nothing = np.zeros((0, measured.size))
         return cls(flame, measured, start, (), (), nothing, np.array([nothing] * 2), nothing, noise)
 
-    def plus(self, shared: Mapping[Cause, Effect], own: Sequence[Effect] = ()) -> "Block":
+    def plus(self, shared: Mapping[Cause, Influence], own: Sequence[Influence] = ()) -> "Block":
         effects, old = [*shared.values(), *own], len(self.names)
         names = tuple(dict.fromkeys((*self.names, *(name for e in effects for name in e.changes))))
         table = np.zeros((len(effects), len(names) + self.measured.size))

@@ -7,7 +7,7 @@ import numpy as np
 
 from flamrad.dataset.faults import FAULTS, Fault, Flames, Rig
 from flamrad.numerics.arrays import Array
-from flamrad.reconciliation.adjustment import Adjustment, Block, Cause, Effect, adjust
+from flamrad.reconciliation.adjustment import Adjustment, Block, Cause, Influence, adjust
 from flamrad.reconciliation.observations import Observed
 from flamrad.reconciliation.priors import first_points
 
@@ -59,8 +59,8 @@ class Hypothesis:
         return Cause(self.fault.name, _WIDE, -np.inf if self.fault.either_sign else 0.0)
 
     @property
-    def effect(self) -> Effect:
-        return Effect(dict.fromkeys(self.fault.changes, self.fault.usual))
+    def effect(self) -> Influence:
+        return Influence(dict.fromkeys(self.fault.changes, self.fault.usual))
 
     @property
     def price(self) -> float:
@@ -118,7 +118,7 @@ def slopes_of(fit: Adjustment, tried: Sequence[Hypothesis]) -> list[dict[int, Ar
 
 
 @dataclass(frozen=True)
-class Explanation:
+class Refit:
     hypothesis: Hypothesis
     fit: Adjustment
     fall: float  # in χ², less the price of the choice
@@ -141,15 +141,15 @@ class Explanation:
         return float(self.fall - 4 * np.log1p(self.fit.causes[cause] ** 2 / 3) + np.log(variance))
 
 
-def _refit(fit: Adjustment, hypothesis: Hypothesis, slopes: dict[int, Array], size: float) -> Explanation:
+def _refit(fit: Adjustment, hypothesis: Hypothesis, slopes: dict[int, Array], size: float) -> Refit:
     start = np.sign(size) * np.clip(abs(size), 0.5, 1.5)  # some faults have no slope at nil
 
-    def added(at: int) -> dict[Cause, Effect]:
+    def added(at: int) -> dict[Cause, Influence]:
         effects, bins = {hypothesis.cause: hypothesis.effect}, fit.blocks[at].flame.bins
         if bins and hypothesis.fault.roughness:
             singly = np.diag(hypothesis.fault.roughness * start * slopes[at])
             pairs = zip(bins.numbers, singly, strict=False)
-            effects |= {Cause(f"fault in bin {number}"): Effect(readings=row) for number, row in pairs}
+            effects |= {Cause(f"fault in bin {number}"): Influence(readings=row) for number, row in pairs}
         return effects
 
     blocks = [block.plus(added(at)) if at in slopes else block for at, block in enumerate(fit.blocks)]
@@ -158,12 +158,12 @@ def _refit(fit: Adjustment, hypothesis: Hypothesis, slopes: dict[int, Array], si
         for name, usual in hypothesis.effect.changes.items():
             points[at][name] = points[at].get(name, 0.0) + start * usual
     found = adjust(blocks, points, fit)
-    return Explanation(hypothesis, found, fit.chi_square - found.chi_square - hypothesis.price)
+    return Refit(hypothesis, found, fit.chi_square - found.chi_square - hypothesis.price)
 
 
 def explanations(
     fit: Adjustment, tried: Sequence[Hypothesis], slopes: Sequence[dict[int, Array]]
-) -> list[Explanation]:
+) -> list[Refit]:
     """The faults that the linear test favours, each fitted in full. The likeliest is first."""
     best: dict[str, tuple[float, tuple[Hypothesis, dict[int, Array], float]]] = {}
     for hypothesis, slope in zip(tried, slopes, strict=True):
@@ -177,12 +177,12 @@ def explanations(
     return sorted(refits, key=lambda found: -found.support)
 
 
-def departure_effects(departure: Departure, flame: Observed) -> dict[Cause, Effect]:
+def departure_effects(departure: Departure, flame: Observed) -> dict[Cause, Influence]:
     if not (flame.bins and departure.acts_on(flame)):
         return {}
     owner = flame.sight.keys.material if departure is NOT_GRAY else flame.family
     return {
-        Cause(f"{name} of {owner}", 3.0, departure.least): Effect({name: size})
+        Cause(f"{name} of {owner}", 3.0, departure.least): Influence({name: size})
         for name, size in departure.usual.items()
     }
 
@@ -231,7 +231,7 @@ class Diagnosis:
     tried: Sequence[Hypothesis]
     slopes: Sequence[dict[int, Array]]  # of each of those, at that fit
     departures: list[Departure] = field(default_factory=list)
-    suspects: list[Explanation] = field(default_factory=list)
+    suspects: list[Refit] = field(default_factory=list)
     unexplained: bool = False
 
 

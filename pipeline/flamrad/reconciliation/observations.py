@@ -9,11 +9,11 @@ from flamrad.dataset.access import Readable, number, rows, values
 from flamrad.numerics.arrays import Array, Real, trapezoid_weights
 from flamrad.physics.radiation import planck
 from flamrad.physics.radiation.pyrometry import schmidt
-from flamrad.run.data.model import Run, Sight
+from flamrad.run.data.model import LineOfSight, Run
 from flamrad.run.keys.calibration import Blackbody
 from flamrad.run.keys.requirements import backdrops
 from flamrad.sightline.absorption_law import Law
-from flamrad.sightline.backlit import Trio, intensities, trios
+from flamrad.sightline.backlit import BacklitSet, intensities, trios
 from flamrad.sightline.band import band_nodes, band_of
 from flamrad.sightline.continuum import Continuum, find_continuum, has_few_colours, has_gas_temperature
 from flamrad.sightline.flame_model import Changes, FlameModel
@@ -75,12 +75,12 @@ class Observed:
     """One flame. Its readings are intensities, followed by its absorptance if it was backlit."""
 
     index: int
-    sight: Sight
+    sight: LineOfSight
     model: FlameModel
     gas: Gas
     family: int  # the flame whose gas it has: its gas_only, or itself
     bins: Bins | None
-    trio: Trio | None
+    trio: BacklitSet | None
     source: Array | None  # the backlight above the target, weighted over the passband to a sum of 1
     thickness: float  # v·S0; NaN unless the flame counts towards a K
 
@@ -125,7 +125,7 @@ def _side_by_side(readings: Array, last: Array) -> Array:
     )
 
 
-def _calibrator(ds: Readable, run: Run, sight: Sight, nodes: slice) -> Calibrator | None:
+def _calibrator(ds: Readable, run: Run, sight: LineOfSight, nodes: slice) -> Calibrator | None:
     """The brightest standard of the measurement's calibration rules its response."""
     if not sight.scans or "response" not in ds:
         return None
@@ -141,7 +141,7 @@ def _calibrator(ds: Readable, run: Run, sight: Sight, nodes: slice) -> Calibrato
     return Calibrator(radiance, signal / signal.max(), temperature) if np.all(signal > 0) else None
 
 
-def _backlight(ds: Readable, trio: Trio, model: FlameModel) -> Array:
+def _backlight(ds: Readable, trio: BacklitSet, model: FlameModel) -> Array:
     wavenumber, limits = model.passband.wavenumber, band_of(ds, trio.flame)
     hot = planck.brightness_temperature(values(ds, "total_intensity", trio.source), *limits)
     source, target = (planck.planck_wavenumber(wavenumber, kelvin) for kelvin in (hot, model.medium.wall))
@@ -149,7 +149,9 @@ def _backlight(ds: Readable, trio: Trio, model: FlameModel) -> Array:
     return np.asarray(weights / weights.sum())
 
 
-def _observed(ds: Readable, run: Run, index: int, related: list[int], trio: Trio | None) -> Observed | None:
+def _observed(
+    ds: Readable, run: Run, index: int, related: list[int], trio: BacklitSet | None
+) -> Observed | None:
     sight, partner = run.sights[index], run.partner_of(index)
     bins = Bins.of(ds, run, index) if sight.spectral else None
     if bins is None and np.isnan(number(ds, "total_intensity", index)):

@@ -13,7 +13,7 @@ import numpy as np
 from flamrad.dataset.access import Readable, number, rows, values
 from flamrad.dataset.faults import ROOM
 from flamrad.numerics.arrays import Array
-from flamrad.reconciliation.adjustment import Block, Cause, Effect
+from flamrad.reconciliation.adjustment import Block, Cause, Influence
 from flamrad.reconciliation.observations import Observed
 from flamrad.sightline.absorption_law import NEARLY_GRAY
 from flamrad.sightline.backlit import intensities
@@ -22,7 +22,7 @@ from flamrad.sightline.continuum import has_few_colours
 from flamrad.sightline.flame_model import PIVOT
 from flamrad.sightline.segments import gas_model
 from flamrad.signals.sampling import bridge, through_slit
-from flamrad.uncertainty.draws import Census, Probe
+from flamrad.uncertainty.draws import BudgetRows, Census
 from flamrad.uncertainty.typical import LOADING
 
 # Standard uncertainties. Those without a unit are relative.
@@ -76,17 +76,17 @@ class InputErrors:
         # A reading that comes out higher is, to the fit, a model that comes out lower.
         return {name: change[:, None] for name, change in state.items()} | {"readings": -flame.measured(ds)}
 
-    def __call__(self, moved: Readable, probe: Probe) -> None:
+    def __call__(self, moved: Readable, probe: BudgetRows) -> None:
         self._groups += [group for group, _ in probe.rows]
         for flame, stated, kept in zip(self._flames, self._stated, self._rows, strict=True):
             changes = [now - stated[name] for name, now in self._state(moved, flame).items()]
             kept.append(np.hstack([np.broadcast_to(c, (len(probe.rows), c.shape[1])) for c in changes]))
 
-    def of(self, at: int) -> tuple[dict[Cause, Effect], list[Effect], Array]:
+    def of(self, at: int) -> tuple[dict[Cause, Influence], list[Influence], Array]:
         """One flame's shared errors, its own, and the covariance of its readings' noise."""
         *names, _ = self._stated[at]
         count = self._stated[at]["readings"].size
-        shared: dict[Cause, Effect] = {}
+        shared: dict[Cause, Influence] = {}
         own, noise = [], np.zeros((count, count))
         table = np.nan_to_num(np.vstack(self._rows[at])) if self._groups else np.zeros(0)
         for group, members in self._members().items():
@@ -99,7 +99,7 @@ class InputErrors:
                 readings = moves[:, len(names) :]
                 noise += readings.T @ readings * np.maximum(1 - apart / _FLICKER_REACH, 0)
                 readings[...] = 0
-            effects = [Effect(dict(zip(names, row, strict=False)), row[len(names) :]) for row in moves]
+            effects = [Influence(dict(zip(names, row, strict=False)), row[len(names) :]) for row in moves]
             if self._sources[group].shared:
                 shared |= {Cause(f"{group} {row}"): effect for row, effect in enumerate(effects)}
             else:
@@ -113,13 +113,13 @@ class InputErrors:
         return members
 
 
-def _temperature_errors(flame: Observed) -> tuple[dict[Cause, Effect], list[Effect]]:
-    own = [Effect({"warming": DRIFT})]
+def _temperature_errors(flame: Observed) -> tuple[dict[Cause, Influence], list[Influence]]:
+    own = [Influence({"warming": DRIFT})]
     if flame.model.medium.length.size < 3:
-        return {Cause("hot core"): Effect({"warming": HOT_CORE})}, own
+        return {Cause("hot core"): Influence({"warming": HOT_CORE})}, own
     contrast = CONTRAST * flame.model.contrast
-    shared = {Cause("contrast"): Effect({"contrast": contrast}), Cause("edge"): Effect({"edge": EDGE})}
-    return shared, [*own, Effect({"contrast": DRIFT}), Effect({"edge": EDGE / 3})]
+    shared = {Cause("contrast"): Influence({"contrast": contrast}), Cause("edge"): Influence({"edge": EDGE})}
+    return shared, [*own, Influence({"contrast": DRIFT}), Influence({"edge": EDGE / 3})]
 
 
 def _richest(flame: Observed) -> float:
@@ -130,63 +130,63 @@ def _richest(flame: Observed) -> float:
     return float(np.log(max(RICHEST_IN_AIR, products / max(sum(stated.values()), 1e-300) / assumed)))
 
 
-def _gas_errors(flame: Observed) -> tuple[dict[Cause, Effect], list[Effect]]:
+def _gas_errors(flame: Observed) -> tuple[dict[Cause, Influence], list[Influence]]:
     # An intensity grows about as the root of the amount, which is therefore twice as uncertain.
     model, medium = gas_model(flame.sight), flame.model.medium
     size = np.hypot(2 * np.nan_to_num(model.uncertainty, nan=GAS_BAND), ANALYSER)
-    shared = {Cause(f"{model.name} {gas}"): Effect({gas: size}) for gas in ("co2", "h2o")}
+    shared = {Cause(f"{model.name} {gas}"): Influence({gas: size}) for gas in ("co2", "h2o")}
     has_length = bool(flame.sight.setup.path_length) or medium.starts is not None
     unknown = flame.gas.unknown if has_length else ("co2", "h2o")
     if flame.bins:
-        shared |= {Cause(f"{gas} of {flame.family}", FREE): Effect({gas: 1.0}) for gas in unknown}
+        shared |= {Cause(f"{gas} of {flame.family}", FREE): Influence({gas: 1.0}) for gas in unknown}
     elif unknown:
         most = _richest(flame) if has_length and len(unknown) == 2 else np.inf
-        shared[Cause(f"gas of {flame.family}", FREE, most=most)] = Effect(dict.fromkeys(unknown, 1.0))
+        shared[Cause(f"gas of {flame.family}", FREE, most=most)] = Influence(dict.fromkeys(unknown, 1.0))
     if flame.sight.has_species:
-        return shared, [Effect({"co2": ANALYSER}), Effect({"h2o": ANALYSER})]
+        return shared, [Influence({"co2": ANALYSER}), Influence({"h2o": ANALYSER})]
     if flame.bins and medium.length.size > 1:
-        shared[Cause(f"thinning of {flame.family}")] = Effect({"thinning": THINNING})
+        shared[Cause(f"thinning of {flame.family}")] = Influence({"thinning": THINNING})
     if flame.family != flame.index:
-        shared |= {Cause(f"burnout {gas}"): Effect({gas: BURNOUT}) for gas in ("co2", "h2o")}
-    return shared, [Effect({"co2": ANALYSER}), Effect({"h2o": ANALYSER})]
+        shared |= {Cause(f"burnout {gas}"): Influence({gas: BURNOUT}) for gas in ("co2", "h2o")}
+    return shared, [Influence({"co2": ANALYSER}), Influence({"h2o": ANALYSER})]
 
 
-def _cloud_errors(flame: Observed, stated_own: float) -> tuple[dict[Cause, Effect], list[Effect]]:
+def _cloud_errors(flame: Observed, stated_own: float) -> tuple[dict[Cause, Influence], list[Influence]]:
     material, law = flame.sight.keys.material, flame.model.medium.law
     assert law is not None
     tilt = np.hypot(NEARLY_GRAY, law.exponent.u or 0) if law.exponent else NEARLY_GRAY
-    shared = {Cause(f"tilt of {material}"): Effect({"exponent": tilt})}
+    shared = {Cause(f"tilt of {material}"): Influence({"exponent": tilt})}
     if np.isnan(flame.thickness):
-        shared[Cause(f"cloud of {flame.index}", FREE)] = Effect({"loading": 1.0})
+        shared[Cause(f"cloud of {flame.index}", FREE)] = Influence({"loading": 1.0})
         return shared, []
-    shared[Cause(f"K of {material}", FREE)] = Effect({"loading": 1.0})
-    return shared, [Effect({"loading": FEED if stated_own > 0 else LOADING})]
+    shared[Cause(f"K of {material}", FREE)] = Influence({"loading": 1.0})
+    return shared, [Influence({"loading": FEED if stated_own > 0 else LOADING})]
 
 
-def _spectral_errors(flame: Observed, measured: Array) -> dict[Cause, Effect]:
+def _spectral_errors(flame: Observed, measured: Array) -> dict[Cause, Influence]:
     assert flame.bins is not None
     wavelength, shared = flame.bins.wavelength, {}
     size = GAS_BAND * (UNRESOLVED if flame.model.medium.length.size < 3 else 1)
     single = np.eye(flame.count, measured.size)
     for name, (lower, upper) in GAS_BANDS.items():
         if (inside := (wavelength >= lower) & (wavelength < upper)).any():
-            shared[Cause(name)] = Effect(gas=size * inside @ single)
+            shared[Cause(name)] = Influence(gas=size * inside @ single)
     medium = flame.model.medium
     mean = float(np.average(medium.temperature**4, weights=medium.length) ** 0.25)
     glow = np.pad(flame.blackbody(mean) * (wavelength > 1e-6), (0, measured.size - flame.count))
     glow *= -np.expm1(-WINDOWS * medium.length.sum())
-    shared[Cause("windows")] = Effect(readings=glow)
+    shared[Cause("windows")] = Influence(readings=glow)
     for number_, alone in zip(flame.bins.numbers, single, strict=True):
-        shared[Cause(f"gas in bin {number_}")] = Effect(gas=size * alone)
-        shared[Cause(f"window in bin {number_}")] = Effect(readings=glow * alone / 2)
-        shared[Cause(f"response in bin {number_}")] = Effect(readings=RESPONSE * measured * alone)
+        shared[Cause(f"gas in bin {number_}")] = Influence(gas=size * alone)
+        shared[Cause(f"window in bin {number_}")] = Influence(readings=glow * alone / 2)
+        shared[Cause(f"response in bin {number_}")] = Influence(readings=RESPONSE * measured * alone)
         if flame.laden:
             cause = Cause(f"{flame.sight.keys.material} in bin {number_}")
-            shared[cause] = Effect(cloud=STRUCTURE * alone)
+            shared[cause] = Influence(cloud=STRUCTURE * alone)
     return shared
 
 
-def _instrument_errors(ds: Readable, flame: Observed, size: int) -> dict[Cause, Effect]:
+def _instrument_errors(ds: Readable, flame: Observed, size: int) -> dict[Cause, Influence]:
     """What a wider slit and a slightly wrong wavelength scale would do to the measured spectrum."""
     bins, optics = flame.bins, flame.model.spectrograph
     if not (bins and optics) or has_few_colours(flame.sight):
@@ -195,7 +195,7 @@ def _instrument_errors(ds: Readable, flame: Observed, size: int) -> dict[Cause, 
     wider = np.nan_to_num(SLIT * optics.slit) + np.isnan(optics.slit) * UNKNOWN_SLIT * grid
     moved = {"slit": through_slit(seen, grid, wider), "scale": np.interp(grid * (1 + SCALE), grid, seen)}
     return {
-        Cause(name): Effect(readings=np.pad(bins.integrals(other - seen), (0, size - flame.count)))
+        Cause(name): Influence(readings=np.pad(bins.integrals(other - seen), (0, size - flame.count)))
         for name, other in moved.items()
     }
 
@@ -268,7 +268,7 @@ def blocks_of(
             start["wall"] = ROOM - flame.model.medium.wall
             # It is taken to be at the room's temperature, and its light may be nil or twice that.
             room = np.pad(flame.blackbody(ROOM), (0, measured.size - flame.count))
-            shared[Cause("unstated wall")] = Effect(readings=room)
+            shared[Cause("unstated wall")] = Influence(readings=room)
         if flame.bins:
             parts.append(
                 (_spectral_errors(flame, measured) | _instrument_errors(ds, flame, measured.size), [])

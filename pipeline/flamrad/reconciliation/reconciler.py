@@ -21,11 +21,11 @@ from flamrad.dataset.verdict import FAILED, NOT_POSSIBLE, PASSED, CheckResult, w
 from flamrad.dataset.workspace import Workspace
 from flamrad.numerics.arrays import Array
 from flamrad.reconciliation.hypotheses import Diagnosis, diagnose, hypotheses
+from flamrad.reconciliation.messages import notes, warning
 from flamrad.reconciliation.observations import observe
 from flamrad.reconciliation.older_flags import older_flags
 from flamrad.reconciliation.priors import InputErrors, blocks_of
 from flamrad.reconciliation.reach import Response, hidden_errors, reaches
-from flamrad.reconciliation.wording import notes, warning
 from flamrad.run.data.model import Run
 from flamrad.sightline.flame_model import Changes
 from flamrad.uncertainty.draws import Census

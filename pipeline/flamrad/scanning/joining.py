@@ -15,7 +15,7 @@ _ZERO = 3e-4  # of the spectrum's peak: what their zeros may differ by
 
 
 @dataclass(frozen=True)
-class Correction:
+class FoulingCorrection:
     """For fouling, linearised about the stated scans."""
 
     rate: Array
@@ -43,7 +43,7 @@ class Piece:
     shares: Array  # (scan, wavelength): weights that give its clean signal
     noise: Array  # of that signal
     fouled: Array  # (scan, wavelength): weights that give its total with no correction
-    correction: Correction | None
+    correction: FoulingCorrection | None
     blend: Array  # its weight among the measurement's parts
     overlap: Overlap | None = None
     step_error: float = 0.0  # relative; from the steps in its overlaps
@@ -69,7 +69,7 @@ def _piece(part: Part) -> Piece:
         time = np.sum(shares * np.exp(-rate * part.time) * part.time, 0)
         errors = covariance_root(part.covariance(part.influence)) @ part.basis
         _, sizes, shapes = np.linalg.svd(errors - (errors @ part.energy)[:, None], full_matrices=False)
-        correction = Correction(
+        correction = FoulingCorrection(
             rate,
             time,
             float(time @ part.energy),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from flamrad.errors import InputError
 from flamrad.numerics.arrays import Array
 from flamrad.run.data.instrument import Instrument, Standard
-from flamrad.run.data.model import Run, Sight
+from flamrad.run.data.model import LineOfSight, Run
 from flamrad.run.data.scans import Scan
 from flamrad.scanning.drum_scale import ScaleFit, fit_scale
 from flamrad.scanning.grid import in_wavelength
@@ -26,7 +26,7 @@ class Placed:
 
 
 @dataclass
-class Layout:
+class ScanLayout:
     standards: list[Placed] = field(default_factory=list)
     scans: list[Placed] = field(default_factory=list)
     parts: list[int] = field(default_factory=list)  # of each scan, numbered within its measurement
@@ -51,7 +51,7 @@ def _known_span(source: Standard, scan: Scan) -> Range:
     return _span(scan, table)
 
 
-def _add_standards(layout: Layout, instrument: Instrument, fit: ScaleFit | None, wanted: Range) -> None:
+def _add_standards(layout: ScanLayout, instrument: Instrument, fit: ScaleFit | None, wanted: Range) -> None:
     scans = [in_wavelength(scan, instrument, fit.scale if fit else None) for scan in instrument.standards]
     spans = list(map(_known_span, instrument.sources, scans))
     range_of: dict[int, int] = {}
@@ -67,12 +67,12 @@ def _add_standards(layout: Layout, instrument: Instrument, fit: ScaleFit | None,
     layout.standards += [Placed(scan, instrument, fit, range_of[at]) for at, scan in enumerate(scans)]
 
 
-def _calibrated(layout: Layout, instrument: Instrument) -> dict[int, Range]:
+def _calibrated(layout: ScanLayout, instrument: Instrument) -> dict[int, Range]:
     numbers = [placed.calibrated_by for placed in layout.standards if placed.instrument is instrument]
     return {number: (layout.nodes[number][0], layout.nodes[number][-1]) for number in numbers}
 
 
-def _check_coverage(run: Run, sight: Sight, scans: list[Placed], layout: Layout) -> None:
+def _check_coverage(run: Run, sight: LineOfSight, scans: list[Placed], layout: ScanLayout) -> None:
     spans = [joint(*_calibrated(layout, placed.instrument).values()) for placed in scans]
     band, (lower, upper) = sight.setup.limits, joint(*spans)
     lamp = " A lamp's table is not extrapolated." * any(placed.instrument.lamps for placed in scans)
@@ -111,8 +111,8 @@ def _parts(scans: list[Placed], spans: list[Range]) -> list[int]:
     return parts
 
 
-def lay_out(run: Run) -> Layout:
-    layout, fits, scans = Layout(), {}, dict[int, Scan]()
+def lay_out(run: Run) -> ScanLayout:
+    layout, fits, scans = ScanLayout(), {}, dict[int, Scan]()
     for instrument in run.instruments:
         own = [(s, sight) for sight in run.sights for s in sight.scans if run.instrument_of(s) is instrument]
         on_drum = any(scan.axis != "wavelength" for scan in (*instrument.standards, *(s for s, _ in own)))

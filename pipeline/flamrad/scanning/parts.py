@@ -8,9 +8,9 @@ import numpy as np
 
 from flamrad.numerics.arrays import Array, trapezoid_weights
 from flamrad.physics.spectrometer import window_fouling
-from flamrad.run.data.model import Sight
+from flamrad.run.data.model import LineOfSight
 from flamrad.run.data.scans import Scan
-from flamrad.signals.flicker import Difference, Flicker
+from flamrad.signals.flicker import Flicker, ScanDifference
 from flamrad.signals.repeatability import Fall, Ruling, Scatter
 
 LEAST_SHARED = 12  # wavelengths that two scans need in common to be compared
@@ -21,7 +21,7 @@ class Part:
     """Arrays are (scan, wavelength) over the measurement's band, with 0 in the scans' gaps."""
 
     index: int
-    sight: Sight
+    sight: LineOfSight
     number: int  # among the measurement's parts
     scans: list[Scan]
     places: Array  # of the scans, along `scan`
@@ -118,7 +118,7 @@ class Part:
             covariance += sum(map(self.flicker.covariance, np.swapaxes(weights * self.net, 0, 1)))
         return np.asarray(covariance)
 
-    def differences(self) -> list[Difference]:
+    def differences(self) -> list[ScanDifference]:
         """Between each two scans in turn, where there is enough to go by."""
         found, cleaned = [], np.array([self.net, self.noise]) * np.exp(self.own_rate * self.time)
         for second in range(1, len(self.scans) + 1, 2) if self.comparable else ():
@@ -130,7 +130,7 @@ class Part:
             # A change of level or of colour is weighed elsewhere, and a slip in wavelength moves no total.
             ignored = np.vstack([level * self.basis[: 3 if self.timed else 1, both], np.gradient(level)])
             white = np.sqrt(np.mean(noise**2, 0) + (1e-3 * level) ** 2 + (1e-6 * np.abs(level).max()) ** 2)
-            found.append(Difference((net[0] - net[1]) / np.sqrt(2), level, white, ignored))
+            found.append(ScanDifference((net[0] - net[1]) / np.sqrt(2), level, white, ignored))
         return found
 
     @cached_property

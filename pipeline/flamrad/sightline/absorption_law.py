@@ -7,7 +7,7 @@ import numpy as np
 from flamrad.numerics.arrays import Array
 from flamrad.numerics.least_squares import straight_line
 from flamrad.physics.particles.soot import soot_absorption
-from flamrad.physics.radiation.continuum import power_law
+from flamrad.physics.radiation.gas_windows import power_law
 from flamrad.run.keys.fields import Source, Value
 from flamrad.run.keys.run_file import Material, RunFile
 from flamrad.uncertainty.draws import NOMINAL, Draws

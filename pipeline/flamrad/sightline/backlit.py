@@ -9,7 +9,7 @@ from flamrad.dataset.access import Readable, rows, values
 from flamrad.numerics.arrays import Array
 from flamrad.physics.radiation import planck
 from flamrad.physics.radiation.pyrometry import schmidt
-from flamrad.run.data.model import Run, Sight
+from flamrad.run.data.model import LineOfSight, Run
 from flamrad.sightline.band import band_of
 from flamrad.sightline.segments import far_wall
 
@@ -17,13 +17,13 @@ LEAST_CONTRAST = 0.05  # the source above the target, as a share of the source a
 LEAST_ABSORPTANCE, MOST_ABSORPTANCE = 0.005, 1.02  # outside these, Schmidt's method gives no answer
 
 
-class Trio(NamedTuple):
+class BacklitSet(NamedTuple):
     flame: int
     backlit: int
     source: int
 
 
-class Obstacle(Enum):
+class BacklitObstacle(Enum):
     NO_TOTALS = auto()
     UNLIKE_BANDS = auto()
     DIM_SOURCE = auto()  # no brighter than the target
@@ -33,27 +33,27 @@ class Obstacle(Enum):
     NO_EMISSION = auto()
 
 
-def trios(run: Run) -> list[Trio]:
+def trios(run: Run) -> list[BacklitSet]:
     return [
-        Trio(index, run.index_of(sight.keys.backlit), run.index_of(sight.keys.source))
+        BacklitSet(index, run.index_of(sight.keys.backlit), run.index_of(sight.keys.source))
         for index, sight in enumerate(run.sights)
         if sight.keys.backlit and sight.keys.source
     ]
 
 
-def intensities(ds: Readable, trio: Trio) -> tuple[Array, Array, Array, Array]:
+def intensities(ds: Readable, trio: BacklitSet) -> tuple[Array, Array, Array, Array]:
     """Of the flame, the backlit flame, the source and the target, (draw,). The target is the far wall."""
     flame, backlit, source = (rows(ds, "total_intensity", index) for index in trio)
     return flame, backlit, source, planck.band_intensity(*band_of(ds, trio.flame), far_wall(ds, trio.flame))
 
 
-def in_total(ds: Readable, trio: Trio) -> tuple[Array, Array]:
+def in_total(ds: Readable, trio: BacklitSet) -> tuple[Array, Array]:
     """The absorptance and the emission temperature, (draw,)."""
     absorptance, blackbody = schmidt(*intensities(ds, trio))
     return absorptance, planck.brightness_temperature(blackbody, *band_of(ds, trio.flame))
 
 
-def _own_error(sight: Sight, intensity: float) -> float:
+def _own_error(sight: LineOfSight, intensity: float) -> float:
     """The standard uncertainty that a reading's own ± gives its intensity. A spectrum's total has none."""
     if sight.reading is None or not sight.reading.value.u:
         return 0.0
@@ -64,7 +64,7 @@ def _own_error(sight: Sight, intensity: float) -> float:
     return float(intensity * (above / stated - 1))
 
 
-def errors(ds: Readable, run: Run, trio: Trio, least: float = 0.0) -> tuple[float, float]:
+def errors(ds: Readable, run: Run, trio: BacklitSet, least: float = 0.0) -> tuple[float, float]:
     """The standard uncertainties of α and of ln B(T), from the readings' own ± or from `least` of each."""
     flame, backlit, source, target = (part.item() for part in intensities(ds, trio))
     stated = np.array([flame, backlit, source])
@@ -78,22 +78,22 @@ def errors(ds: Readable, run: Run, trio: Trio, least: float = 0.0) -> tuple[floa
 
 
 @np.errstate(divide="ignore", invalid="ignore")
-def obstacle(ds: Readable, run: Run, trio: Trio) -> Obstacle | None:
+def obstacle(ds: Readable, run: Run, trio: BacklitSet) -> BacklitObstacle | None:
     """What keeps the stated values from giving an absorptance and an emission temperature."""
     shares = np.array([planck.band_intensity(*band_of(ds, index), 1500.0) for index in trio])
     if np.isnan(values(ds, "total_intensity", list(trio))).any():
-        return Obstacle.NO_TOTALS
+        return BacklitObstacle.NO_TOTALS
     if np.ptp(shares) > 0.002 * shares.max():
-        return Obstacle.UNLIKE_BANDS
+        return BacklitObstacle.UNLIKE_BANDS
     flame, backlit, source, target = intensities(ds, trio)
     if source - target <= LEAST_CONTRAST * abs(source):
-        return Obstacle.DIM_SOURCE
+        return BacklitObstacle.DIM_SOURCE
     if source - target <= LEAST_CONTRAST * flame:
-        return Obstacle.OUTSHONE
+        return BacklitObstacle.OUTSHONE
     absorptance, blackbody = schmidt(flame, backlit, source, target)
     u, _ = errors(ds, run, trio)
     if not absorptance > max(LEAST_ABSORPTANCE, 2 * u):
-        return Obstacle.NO_ABSORPTION
+        return BacklitObstacle.NO_ABSORPTION
     if absorptance > max(MOST_ABSORPTANCE, 1 + 2 * u):
-        return Obstacle.DIMMER_BACKLIT
-    return None if blackbody > 0 else Obstacle.NO_EMISSION
+        return BacklitObstacle.DIMMER_BACKLIT
+    return None if blackbody > 0 else BacklitObstacle.NO_EMISSION

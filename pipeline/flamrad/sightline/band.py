@@ -7,7 +7,7 @@ import numpy as np
 from flamrad.dataset.access import Readable, values
 from flamrad.numerics.arrays import Array, trapezoid_weights
 from flamrad.physics.radiation.planck import band_intensity, planck
-from flamrad.run.data.model import Run, Sight
+from flamrad.run.data.model import LineOfSight, Run
 from flamrad.run.keys.run_file import Setup
 from flamrad.units.kinds import WAVENUMBER
 
@@ -54,7 +54,7 @@ def on_whole_grid(part: Array, nodes: slice, size: int) -> Array:
     return whole
 
 
-def scanned_sights(run: Run) -> Iterator[tuple[int, Sight, slice]]:
+def scanned_sights(run: Run) -> Iterator[tuple[int, LineOfSight, slice]]:
     """Each measurement that has scans: its index, itself, and its scans' places along `scan`."""
     first = 0
     for index, sight in enumerate(run.sights):

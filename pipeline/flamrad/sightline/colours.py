@@ -6,7 +6,7 @@ import numpy as np
 
 from flamrad.dataset.access import Readable, number
 from flamrad.numerics.arrays import Array, Real
-from flamrad.physics.radiation import continuum, pyrometry
+from flamrad.physics.radiation import gas_windows, pyrometry
 from flamrad.physics.radiation.emittance import cloud_emittance
 from flamrad.physics.radiation.planck import planck
 from flamrad.run.keys.fields import Source
@@ -182,7 +182,7 @@ def _window_peaks(light: Continuum, signal: Array) -> Array:
     """For each bin, the brightest in its window. A pyrometer's few colours each stand alone."""
     if has_few_colours(light.sight):
         return signal
-    window = np.searchsorted(continuum.WIDE_WINDOWS[:, 0], light.wavelength)
+    window = np.searchsorted(gas_windows.WIDE_WINDOWS[:, 0], light.wavelength)
     return np.asarray(np.where(window[:, None] == window, signal, 0).max(1))
 
 
@@ -226,7 +226,7 @@ def fit_particles(ds: Readable, light: Continuum, law: Law) -> LayerFit | Obstac
     gray = _judged(ds, replace(fit, law=None), noise) if light.absolute and emittance > BRIGHTEST else None
     if isinstance(gray, LayerFit) and is_too_bright(ds, gray):
         return Obstacle.TOO_BRIGHT
-    if light.absolute and np.ptp(absorption) > 0 and not emittance > cloud_emittance(continuum.THICKEST):
+    if light.absolute and np.ptp(absorption) > 0 and not emittance > cloud_emittance(gas_windows.THICKEST):
         if np.isnan(temperature):  # a steep law may look bluer than any gray body
             temperature, emittance = pyrometry.fit_gray(
                 wavelength, intensity / absorption * absorption.mean()
@@ -237,7 +237,7 @@ def fit_particles(ds: Readable, light: Continuum, law: Law) -> LayerFit | Obstac
     found = _judged(ds, fit, noise)
     return (
         Obstacle.NOT_THERMAL
-        if isinstance(found, LayerFit) and not found.misfit < continuum.WORST_MISFIT
+        if isinstance(found, LayerFit) and not found.misfit < gas_windows.WORST_MISFIT
         else found
     )
 
@@ -250,14 +250,14 @@ def is_luminous(ds: Readable, colour: LayerFit) -> bool:
     if light.absolute and colour.solve(ds, light.intensity(ds))[1] < FAINTEST:
         return False
     if has_few_colours(light.sight):
-        return colour.misfit < continuum.WORST_MISFIT
+        return colour.misfit < gas_windows.WORST_MISFIT
     spectrum = light.on_nodes(ds, np.arange(light.grid.size))[0]
     every = replace(
-        light, bins=tuple(continuum.window_bins(light.grid, np.isfinite(spectrum) & ~light.lines))
+        light, bins=tuple(gas_windows.window_bins(light.grid, np.isfinite(spectrum) & ~light.lines))
     )
     (signal, noise), curve = every.signal_and_noise(ds), colour.curve(ds, every.wavelength)[0]
     clear = every.wavelength[curve > 10 * noise]
     if clear.size < 3 or clear[-1] < 1.1 * clear[0]:
         return False
-    departures = (signal - curve) / np.hypot(continuum.WORST_MISFIT * curve, 2 * noise)
+    departures = (signal - curve) / np.hypot(gas_windows.WORST_MISFIT * curve, 2 * noise)
     return bool(np.sqrt(np.mean(departures[curve > 3 * noise] ** 2)) < 1.5)

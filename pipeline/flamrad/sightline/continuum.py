@@ -8,11 +8,11 @@ import numpy as np
 
 from flamrad.dataset.access import Readable, number, rows, values
 from flamrad.numerics.arrays import Array
-from flamrad.physics.radiation import continuum, pyrometry
+from flamrad.physics.radiation import gas_windows, pyrometry
 from flamrad.physics.radiation.emittance import particle_emittance
 from flamrad.physics.radiation.planck import planck
 from flamrad.physics.radiation.spectral_lines import find_lines
-from flamrad.run.data.model import Run, Sight
+from flamrad.run.data.model import LineOfSight, Run
 from flamrad.run.keys.run_file import MODEL
 from flamrad.sightline.segments import far_wall
 from flamrad.signals.sampling import estimate_noise
@@ -44,11 +44,11 @@ class Obstacle(IntEnum):
     HOT_WALL = 6
 
 
-def has_few_colours(sight: Sight) -> bool:
+def has_few_colours(sight: LineOfSight) -> bool:
     return sight.spectrum is not None and sight.spectrum.x.size <= MOST_COLOURS
 
 
-def is_colour_pyrometer(run: Run, sight: Sight) -> bool:
+def is_colour_pyrometer(run: Run, sight: LineOfSight) -> bool:
     """Whether it is a few wavelengths, meant for a temperature and not to be integrated for εp."""
     paired = sight.keys.gas_only or run.is_gas_only(sight)
     return has_few_colours(sight) and not paired
@@ -59,7 +59,7 @@ def has_gas_temperature(ds: Readable, index: int) -> bool:
     return bool(np.isfinite(number(ds, "mean_temperature", index))) and not optical
 
 
-def breadth_of(ds: Readable, index: int, sight: Sight, draws: Draws) -> Array:
+def breadth_of(ds: Readable, index: int, sight: LineOfSight, draws: Draws) -> Array:
     """Of a uniform layer, (draw,): the path, or else the cloud's breadth. NaN if neither is given."""
     breadth = sight.keys.particles.breadth if sight.keys.particles else None
     return rows(ds, "path_length", index) if sight.setup.path_length else draws.value(breadth)
@@ -70,7 +70,7 @@ class Continuum:
     """Which bins of a spectrum are fitted, and what is taken out of them first."""
 
     index: int
-    sight: Sight
+    sight: LineOfSight
     grid: Array
     bins: tuple[Array, ...]  # the nodes of each
     absolute: bool  # or only its shape is known
@@ -150,7 +150,7 @@ def _gas_of(ds: Readable, run: Run, index: int) -> int | str | None:
     return MODEL if sight.has_species and not sooty else None
 
 
-def _own_nodes(grid: Array, sight: Sight) -> Array:
+def _own_nodes(grid: Array, sight: LineOfSight) -> Array:
     """Which nodes were measured. Between a pyrometer's few wavelengths, the grid is only interpolated."""
     if sight.spectrum is None or not has_few_colours(sight):
         return np.ones(grid.size, bool)
@@ -161,13 +161,13 @@ def _span(grid: Array, bins: list[Array]) -> float:
     return float(grid[bins[-1]].mean() / grid[bins[0]].mean()) if bins else 0.0
 
 
-def _colour_bins(grid: Array, spectrum: Array, noise: Array, sight: Sight) -> list[Array] | Obstacle:
-    own, clear = _own_nodes(grid, sight) & np.isfinite(spectrum), spectrum > continuum.CLEAR * noise
+def _colour_bins(grid: Array, spectrum: Array, noise: Array, sight: LineOfSight) -> list[Array] | Obstacle:
+    own, clear = _own_nodes(grid, sight) & np.isfinite(spectrum), spectrum > gas_windows.CLEAR * noise
     for windows, fewest, span in (
-        (continuum.WINDOWS, 3, LEAST_SPAN),
-        (continuum.WIDE_WINDOWS, 2, LEAST_COLOUR_SPAN),
+        (gas_windows.WINDOWS, 3, LEAST_SPAN),
+        (gas_windows.WIDE_WINDOWS, 2, LEAST_COLOUR_SPAN),
     ):
-        bins = continuum.window_bins(grid, own & clear, windows)
+        bins = gas_windows.window_bins(grid, own & clear, windows)
         if len(bins) >= fewest and _span(grid, bins) >= span:
             return bins
     assert sight.spectrum is not None
@@ -186,16 +186,16 @@ def _clear_bins(ds: Readable, found: Continuum) -> Continuum | Obstacle:
     if has_few_colours(found.sight):
         bins = _colour_bins(grid, spectrum, noise, found.sight)
         return bins if isinstance(bins, Obstacle) else replace(found, bins=tuple(bins))
-    covered = continuum.window_bins(grid, np.isfinite(spectrum))
+    covered = gas_windows.window_bins(grid, np.isfinite(spectrum))
     if _span(grid, covered) < LEAST_SPAN:  # a silicon detector's range, with water's weakest bands
-        near = continuum.window_bins(grid, np.isfinite(spectrum), continuum.WIDE_WINDOWS[:1])
+        near = gas_windows.window_bins(grid, np.isfinite(spectrum), gas_windows.WIDE_WINDOWS[:1])
         covered = max(covered, near, key=lambda bins: _span(grid, bins))
     if covered and _span(grid, covered) < LEAST_SPAN:
         return Obstacle.TOO_CLOSE
     lines = find_lines(grid, spectrum, noise, covered)
     between = (nodes[~lines[nodes]] for nodes in covered)
     clear = [
-        nodes for nodes in between if nodes.size and continuum.stands_clear(spectrum[nodes], noise[nodes])
+        nodes for nodes in between if nodes.size and gas_windows.stands_clear(spectrum[nodes], noise[nodes])
     ]
     if len(clear) < 3 or _span(grid, clear) < LEAST_SPAN:
         return Obstacle.FAINT

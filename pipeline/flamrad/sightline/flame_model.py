@@ -16,7 +16,7 @@ from flamrad.physics.gas import Paths, solve
 from flamrad.physics.particles.soot import soot_absorption
 from flamrad.physics.radiation.fluctuations import gaussian_states
 from flamrad.physics.radiation.planck import planck_wavenumber
-from flamrad.run.data.model import Sight
+from flamrad.run.data.model import LineOfSight
 from flamrad.sightline.band import band_of
 from flamrad.sightline.media import Medium
 from flamrad.sightline.passband import Passband, spectral_passband, total_passband
@@ -92,7 +92,7 @@ class FlameModel:
     spectrograph: Spectrograph | None = None
 
     @classmethod
-    def of(cls, ds: Readable, index: int, sight: Sight, medium: Medium, spectral: bool) -> "FlameModel":
+    def of(cls, ds: Readable, index: int, sight: LineOfSight, medium: Medium, spectral: bool) -> "FlameModel":
         """A medium as one measurement's instrument sees it: in total, and if asked for also by wavelength."""
         if spectral and (optics := Spectrograph.of(ds, index, sight)):
             limits = band_of(ds, index) if sight.spectral else (optics.grid[0], optics.grid[-1])

@@ -7,7 +7,7 @@ import numpy as np
 
 from flamrad.dataset.access import Readable, number, values
 from flamrad.numerics.arrays import Array, Real
-from flamrad.run.data.model import Run, Sight
+from flamrad.run.data.model import LineOfSight, Run
 from flamrad.run.data.traverses import GASES
 from flamrad.run.keys.run_file import MODEL
 from flamrad.sightline.absorption_law import Law
@@ -69,18 +69,18 @@ class Gas:
     unknown: tuple[str, ...] = ()  # the gases that are assumed
 
 
-def _along_traverse(ds: Readable, index: int, sight: Sight) -> bool:
+def _along_traverse(ds: Readable, index: int, sight: LineOfSight) -> bool:
     return sight.traverse is not None and bool(np.nansum(values(ds, "segment_length", index)) > 0)
 
 
-def analysis_of(ds: Readable, index: int, sight: Sight) -> dict[str, Real]:
+def analysis_of(ds: Readable, index: int, sight: LineOfSight) -> dict[str, Real]:
     """The traverse's mole fractions at its points, or their means if it has no length."""
     given = {gas: profile(ds, f"mole_fraction_{gas}", index) for gas in GASES if sight.has_species}
     whole = _along_traverse(ds, index, sight)
     return {gas: x[0] if whole else float(x.mean()) for gas, x in given.items() if x is not None}
 
 
-def _mean_analysis(ds: Readable, index: int, sight: Sight) -> dict[str, Real]:
+def _mean_analysis(ds: Readable, index: int, sight: LineOfSight) -> dict[str, Real]:
     weights = values(ds, "segment_length", index, points_in_order(ds, index)) + 1e-30
     given = analysis_of(ds, index, sight)
     return {gas: float(np.sum(x * weights) / weights.sum()) for gas, x in given.items()}

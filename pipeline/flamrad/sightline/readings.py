@@ -4,7 +4,7 @@ import numpy as np
 
 from flamrad.numerics.arrays import Array, trapezoid_weights
 from flamrad.physics.radiation import planck
-from flamrad.run.data.model import Sight
+from flamrad.run.data.model import LineOfSight
 from flamrad.run.data.scans import Trace
 from flamrad.sightline import typical_gas
 from flamrad.uncertainty.draws import Draws
@@ -13,7 +13,7 @@ from flamrad.units.kinds import INTENSITY_PER_WAVELENGTH
 _ALL = (2e-7, 2e-4)  # m; a flame sends nothing that counts beyond these
 
 
-def received_intensity(sight: Sight, draws: Draws) -> Array:
+def received_intensity(sight: LineOfSight, draws: Draws) -> Array:
     """The intensity at the instrument over its band, (draw,)."""
     reading, setup = sight.reading, sight.setup
     assert reading is not None

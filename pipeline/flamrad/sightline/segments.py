@@ -6,7 +6,7 @@ from flamrad.dataset.access import Readable, rows, values
 from flamrad.formats.bands import chosen_bands
 from flamrad.numerics.arrays import Array
 from flamrad.physics.gas import Bands
-from flamrad.run.data.model import Sight
+from flamrad.run.data.model import LineOfSight
 from flamrad.run.data.traverses import GASES
 from flamrad.sightline.band import BAND
 
@@ -20,7 +20,7 @@ VIEW = (*BAND, "slit_width")
 DRAWN = ("path_temperature_factor",)
 
 
-def gas_model(sight: Sight) -> Bands:
+def gas_model(sight: LineOfSight) -> Bands:
     return chosen_bands(sight.setup.gas_bands)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from flamrad.dataset.access import Readable, values
 from flamrad.numerics.arrays import Array, Real
 from flamrad.physics.radiation.planck import planck
-from flamrad.run.data.model import Sight
+from flamrad.run.data.model import LineOfSight
 from flamrad.sightline.band import band_nodes, slit_of
 from flamrad.signals.sampling import through_slit
 
@@ -30,7 +30,7 @@ class Spectrograph:
     calibrator: Calibrator | None = None
 
     @classmethod
-    def of(cls, ds: Readable, index: int, sight: Sight) -> "Spectrograph | None":
+    def of(cls, ds: Readable, index: int, sight: LineOfSight) -> "Spectrograph | None":
         nodes = band_nodes(ds, index)
         grid = values(ds, "wavelength", nodes)
         return cls(grid, slit_of(ds, sight.setup)[nodes]) if grid.size > 1 else None

@@ -48,7 +48,7 @@ class Flicker:
 
 
 @dataclass(frozen=True)
-class Difference:
+class ScanDifference:
     """Two scans of one flame, less each other and over √2, so that it errs as one scan does."""
 
     values: Array
@@ -57,7 +57,7 @@ class Difference:
     ignored: Array  # (shape, sample): differences that have another cause, such as fouling
 
 
-def _likelihoods(difference: Difference, models: Sequence[Flicker]) -> tuple[Array, Array]:
+def _likelihoods(difference: ScanDifference, models: Sequence[Flicker]) -> tuple[Array, Array]:
     """−2 ln L of the blocks' sums, (model, variance), and the factor on the white variance that goes with it.
 
     The ignored shapes are projected out first (restricted maximum likelihood).
@@ -85,7 +85,7 @@ def _likelihoods(difference: Difference, models: Sequence[Flicker]) -> tuple[Arr
     return cost + 5 * np.log(np.clip(factor / _LEAST_NOISE_FACTOR, 1, 6)), factor
 
 
-def _within_blocks(flicker: Flicker, difference: Difference) -> Flicker:
+def _within_blocks(flicker: Flicker, difference: ScanDifference) -> Flicker:
     """Blocks tell only rms² times length of a short flicker. The single samples tell the rms."""
     width = difference.values.size / _BLOCKS
     shapes = difference.ignored.T
@@ -97,7 +97,7 @@ def _within_blocks(flicker: Flicker, difference: Difference) -> Flicker:
     return replace(flicker, rms=flicker.rms * np.sqrt(flicker.length / length), length=length)
 
 
-def flicker_between(differences: Sequence[Difference]) -> list[tuple[Flicker, float]]:
+def flicker_between(differences: Sequence[ScanDifference]) -> list[tuple[Flicker, float]]:
     """Each difference's flicker, and the factor by which its other noise is larger than it looks.
 
     One filter made them all, so they share its length. A flicker that is not beyond doubt is nil.

@@ -13,7 +13,7 @@ from flamrad.physics.thermocouples.its90 import ICE_POINT
 from flamrad.simulator.flames import Flame
 from flamrad.simulator.monochromator import CALIBRATION, Monochromator, Optics
 from flamrad.simulator.notebook import Faults, Notebook, Stated, Truth
-from flamrad.simulator.thermocouple import Thermocouple
+from flamrad.simulator.thermocouple import SimulatedProbe
 from flamrad.units import kinds
 
 MONOCHROMATOR, PYROMETER = "raw/monochromator", "raw/pyrometer"
@@ -43,7 +43,7 @@ class _Run:
         constants = {name: float(MATERIALS[name][0]) for name in materials}
         self.truth = Truth(absorption_constant=constants, path_absorption_constant=constants)
         self.wall = notebook.state(320, 10, kinds.TEMPERATURE, "K")
-        self._thermocouple = Thermocouple.made(notebook)
+        self._thermocouple = SimulatedProbe.made(notebook)
         self._densities = {
             name: notebook.state(MATERIALS[name][1], MATERIALS[name][1] / 100, kinds.DENSITY, "kg/m^3")
             for name in materials

@@ -11,14 +11,14 @@ from flamrad.units import kinds
 
 
 @dataclass(frozen=True)
-class Thermocouple:
+class SimulatedProbe:
     toml: str
     probe: junction.Probe
     emissivity: float
     offset: float
 
     @classmethod
-    def made(cls, notebook: Notebook) -> "Thermocouple":
+    def made(cls, notebook: Notebook) -> "SimulatedProbe":
         diameter = notebook.state(0.1, 0.003, kinds.LENGTH, "mm")
         emissivity = notebook.state(0.25, 0.02, kinds.NUMBER)
         velocity = notebook.state(3, 0.3, kinds.VELOCITY, "m/s")

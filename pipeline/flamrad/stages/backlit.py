@@ -12,8 +12,8 @@ from flamrad.sightline.backlit import (
     LEAST_ABSORPTANCE,
     LEAST_CONTRAST,
     MOST_ABSORPTANCE,
-    Obstacle,
-    Trio,
+    BacklitObstacle,
+    BacklitSet,
     in_total,
     obstacle,
     trios,
@@ -27,20 +27,20 @@ CLEAR = 5  # standard deviations of the noise
 
 @dataclass(frozen=True)
 class _Plan:
-    trio: Trio
+    trio: BacklitSet
     has_totals: bool
     lit: Array | None  # the wavelengths at which the source stands clear of the target
     absorbing: Array | None  # those at which the flame's absorption stands clear of the noise as well
 
 
-def _by_wavelength(work: Work, trio: Trio) -> tuple[Array, Array, Array]:
+def _by_wavelength(work: Work, trio: BacklitSet) -> tuple[Array, Array, Array]:
     """The absorptance, Planck's law at the flame's temperature, and the source above the target."""
     flame, backlit, source = (rows(work, "spectral_intensity", index) for index in trio)
     target = planck.planck(values(work, "wavelength"), far_wall(work, trio.flame)[:, None])
     return *pyrometry.schmidt(flame, backlit, source, target), source - target
 
 
-def _masks(work: Work, trio: Trio) -> tuple[Array, Array]:
+def _masks(work: Work, trio: BacklitSet) -> tuple[Array, Array]:
     absorptance, _, contrast = (part[0] for part in _by_wavelength(work, trio))
     spectra = values(work, "spectral_intensity", list(trio))
     noise = np.linalg.norm([estimate_noise(spectrum) for spectrum in spectra], axis=0)
@@ -49,7 +49,7 @@ def _masks(work: Work, trio: Trio) -> tuple[Array, Array]:
     return lit, lit & absorbed & (absorptance < MOST_ABSORPTANCE + 3 * noise / contrast)
 
 
-def _weighted_temperature(work: Work, trio: Trio, lit: Array) -> float:
+def _weighted_temperature(work: Work, trio: BacklitSet, lit: Array) -> float:
     """The temperature at which the measured absorptances would emit what the flame does: ∫α·B dλ."""
     grid = values(work, "wavelength")
     absorptance, blackbody, _ = (part[0] for part in _by_wavelength(work, trio))
@@ -63,7 +63,7 @@ def _choose(work: Work) -> list[_Plan]:
     plans, named = [], trios(work.run)
     for trio in named:
         found = obstacle(work, work.run, trio)
-        if found not in (None, Obstacle.NO_TOTALS):
+        if found not in (None, BacklitObstacle.NO_TOTALS):
             continue
         lit = absorbing = None
         if all(work.run.sights[index].spectral for index in trio):

@@ -6,7 +6,7 @@ import numpy as np
 
 from flamrad.chain.steps import Stage, Work, step
 from flamrad.numerics.arrays import Array
-from flamrad.physics.radiation import continuum
+from flamrad.physics.radiation import gas_windows
 from flamrad.sightline.absorption_law import Law
 from flamrad.sightline.band import BAND, band_nodes, on_whole_grid
 from flamrad.sightline.cloud_fit import CloudFit, above_wall, cloud_medium
@@ -48,7 +48,7 @@ def _power_law(work: Work, light: Continuum, medium: Medium) -> CloudFit | None:
         return None
     depth = np.exp(fit.found["loading"]) * np.min((PIVOT / light.wavelength) ** fit.found["exponent"])
     work.put_at(light.index, continuum_depth=depth, continuum_misfit=fit.misfit)
-    if not (depth < continuum.THICKEST and fit.misfit < continuum.WORST_MISFIT):
+    if not (depth < gas_windows.THICKEST and fit.misfit < gas_windows.WORST_MISFIT):
         return None
     nodes = band_nodes(work, light.index)
     _put_curve(work, light, above_wall(medium, light.grid[nodes], depth=1.0, **fit.found), nodes)
@@ -65,7 +65,7 @@ def _shows_amount(work: Work, fit: LayerFit, law: Law) -> bool:
         return False
     depth = np.inf if fit.amount is None else np.min(fit.amount * law.absorption(light.wavelength))
     work.put_at(light.index, continuum_depth=depth, continuum_misfit=fit.misfit)
-    return bool(depth < continuum.THICKEST)
+    return bool(depth < gas_windows.THICKEST)
 
 
 def _plan_laden(work: Work, light: Continuum) -> _ContinuumFits:
@@ -126,7 +126,7 @@ def _fit_along_path(work: Work, plan: _ContinuumFits, power_law: CloudFit, binne
     if power_law.model.medium.starts is not None and not plan.light.sight.setup.path_length:
         length = power_law.model.medium.length.sum(keepdims=True)
     depth, beta = power_law.drawn(work, index, binned)
-    alpha = depth / length / continuum.power_law(PIVOT, 1.0, beta)
+    alpha = depth / length / gas_windows.power_law(PIVOT, 1.0, beta)
     work.put_at(index, continuum_coefficient=alpha, continuum_exponent=beta)
     if plan.amount:
         per_amount = plan.law.absorption(np.array([PIVOT]), work.draws)[:, 0]

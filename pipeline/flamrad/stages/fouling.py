@@ -11,9 +11,9 @@ from flamrad.dataset.access import rows, values
 from flamrad.dataset.variables.scans import on_scale
 from flamrad.numerics.arrays import Array, trapezoid_weights
 from flamrad.physics.spectrometer import window_fouling
-from flamrad.run.data.model import Sight
+from flamrad.run.data.model import LineOfSight
 from flamrad.run.keys.fields import Source
-from flamrad.scanning.joining import Correction, Piece, join_parts
+from flamrad.scanning.joining import FoulingCorrection, Piece, join_parts
 from flamrad.scanning.parts import Part
 from flamrad.scanning.steadiness import find_flicker, kind_of, weigh_repeats
 from flamrad.sightline.band import BAND, band_nodes, on_whole_grid, scanned_sights, slit_of
@@ -106,7 +106,7 @@ def _source(work: Work, part: Part, group: str) -> Source:
     return Source(f"{work.run.name}/{part.sight.name}/{part.number}/{group}", group, False)
 
 
-def _white_deviates(work: Work, sights: Sequence[Sight]) -> list[Array]:
+def _white_deviates(work: Work, sights: Sequence[LineOfSight]) -> list[Array]:
     """(draw, wavelength) for each. They go by the readings, so that no name or order can move K."""
     marks = [[trace.fingerprint for trace in filter(None, (own.spectrum, *own.scans))] for own in sights]
     order = sorted(range(len(marks)), key=lambda at: sorted(marks[at]))
@@ -143,7 +143,7 @@ def _level_error(work: Work, piece: Piece) -> Array:
     return error
 
 
-def _rate_error(work: Work, part: Part, correction: Correction, nets: Array) -> Array:
+def _rate_error(work: Work, part: Part, correction: FoulingCorrection, nets: Array) -> Array:
     """The drawn rate less the stated one: the fit follows the drawn scans, and has errors of its own."""
     draws = work.draws
     terms = (

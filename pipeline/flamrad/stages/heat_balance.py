@@ -11,7 +11,7 @@ from flamrad.errors import InputError
 from flamrad.numerics.arrays import Array
 from flamrad.physics.thermocouples import conduction, junction, zero_diameter
 from flamrad.physics.thermocouples.convection import CORRELATIONS, extrapolation_error, gas_properties
-from flamrad.run.data.model import Run, Sight, composition_of
+from flamrad.run.data.model import LineOfSight, Run, composition_of
 from flamrad.run.data.traverses import Traverse
 from flamrad.run.keys.fields import Source, Value
 from flamrad.run.keys.run_file import Coating
@@ -27,11 +27,11 @@ _LARGEST_EXTRAPOLATION = 0.5  # of the reading
 Found = dict[str, Array]  # variables of one traverse, each with a leading axis of draws
 
 
-def traversed(run: Run) -> list[tuple[int, Sight, Traverse]]:
+def traversed(run: Run) -> list[tuple[int, LineOfSight, Traverse]]:
     return [(index, sight, sight.traverse) for index, sight in enumerate(run.sights) if sight.traverse]
 
 
-def typed_temperature(sight: Sight, draws: Draws) -> Array:
+def typed_temperature(sight: LineOfSight, draws: Draws) -> Array:
     """It has an error of its own, so the offset's is added only where the run file states one."""
     offset = sight.probe.offset
     stated = sight.keys.temperature and offset.u and not offset.assumed
@@ -44,7 +44,7 @@ class _Wire:
 
     work: Work
     index: int
-    sight: Sight
+    sight: LineOfSight
     traverse: Traverse
     nusselt_error: Array | None = None  # in ln Nu by point, where the correlation is outside its range
 

@@ -7,7 +7,7 @@ import numpy as np
 from flamrad.chain.steps import Work, step
 from flamrad.dataset.access import number, rows, values
 from flamrad.numerics.arrays import trapezoid_weights
-from flamrad.physics.radiation.continuum import THICKEST
+from flamrad.physics.radiation.gas_windows import THICKEST
 from flamrad.physics.radiation.planck import planck
 from flamrad.run.keys.fields import Value
 from flamrad.sightline.absorption_law import Law

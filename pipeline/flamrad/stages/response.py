@@ -10,7 +10,7 @@ from flamrad.dataset.access import rows, values
 from flamrad.dataset.variables.scans import on_scale
 from flamrad.errors import InputError
 from flamrad.numerics.arrays import Array
-from flamrad.run.data.model import Sight
+from flamrad.run.data.model import LineOfSight
 from flamrad.run.keys.fields import Source
 from flamrad.scanning.ranges import SEVERAL
 from flamrad.scanning.standards import Standards, disagreement, gather_standards, sound_nodes, without_fringes
@@ -99,7 +99,7 @@ def _with_steps(work: Work, ranges: list[_Range], serving: Array) -> list[_Range
     ]
 
 
-def _scanned_band(work: Work, sight: Sight, clearness: Array, in_pieces: bool) -> tuple[Array, Array]:
+def _scanned_band(work: Work, sight: LineOfSight, clearness: Array, in_pieces: bool) -> tuple[Array, Array]:
     """The measurement's band, and what its scans should cover."""
     grid, asked = values(work, "wavelength"), sight.setup.limits
     (lower, upper), sound = asked or (0, np.inf), clearness > 0

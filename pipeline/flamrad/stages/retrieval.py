@@ -8,8 +8,8 @@ from flamrad.chain.steps import Stage, Work, step
 from flamrad.dataset.access import number, rows, values
 from flamrad.numerics.arrays import Array, Real, trapezoid_weights
 from flamrad.numerics.least_squares import correlation_length, covariance_root
-from flamrad.physics.radiation.continuum import power_law
-from flamrad.run.data.model import Sight
+from flamrad.physics.radiation.gas_windows import power_law
+from flamrad.run.data.model import LineOfSight
 from flamrad.run.keys.fields import Source
 from flamrad.sightline.band import band_nodes, on_whole_grid
 from flamrad.sightline.flame_model import PIVOT, Changes, FlameModel
@@ -31,7 +31,7 @@ _FEWEST_WAVELENGTHS = 20
 _WILDEST = 3.0  # a draw of a logarithm that the spectrum does not fix stops here, before it overflows
 
 
-def _shapes(work: Work, index: int, sight: Sight) -> Medium:
+def _shapes(work: Work, index: int, sight: LineOfSight) -> Medium:
     """The profiles that the parameters scale: a mean of 1000 K, and of 1 for each gas that is fitted."""
     if sight.setup.retrieve == "uniform":
         length, pressure = values(work, "path_length", [index]), number(work, "pressure", index)
@@ -114,7 +114,7 @@ class _Fit:
 _KNOWN = ("contrast", "length", "pressure", "wall")
 
 
-def _fit(work: Work, index: int, sight: Sight) -> _Fit | None:
+def _fit(work: Work, index: int, sight: LineOfSight) -> _Fit | None:
     nodes, shapes = band_nodes(work, index), _shapes(work, index, sight)
     grid, measured = values(work, "wavelength", nodes), values(work, "spectral_intensity", index, nodes)
     if grid.size <= _FEWEST_WAVELENGTHS or not np.sum(shapes.length * shapes.temperature) > 0:

@@ -8,7 +8,7 @@ from flamrad.chain.steps import Stage, Work, step
 from flamrad.dataset.access import rows
 from flamrad.numerics.arrays import Array, trapezoid_weights
 from flamrad.physics.thermocouples import junction, unsampled
-from flamrad.run.data.model import Sight
+from flamrad.run.data.model import LineOfSight
 from flamrad.run.data.thermocouple_curve import reference_emf
 from flamrad.run.data.traverses import GASES, Traverse
 from flamrad.run.keys.fields import Source
@@ -30,7 +30,7 @@ _PROFILES = {  # each variable, and the traverse's column that gives it
 }
 
 
-def _offset(sight: Sight, traverse: Traverse, draws: Draws) -> Array:
+def _offset(sight: LineOfSight, traverse: Traverse, draws: Draws) -> Array:
     """(draw, point). Extrapolation magnifies a difference between wires, so there each has its own error."""
     offset = sight.probe.offset
     common = draws.value(offset)[:, None]
@@ -40,7 +40,7 @@ def _offset(sight: Sight, traverse: Traverse, draws: Draws) -> Array:
     return np.asarray(offset.value + offset.u * draws.vector(offset.source, sizes.size)[:, wire])
 
 
-def _junction_temperature(work: Work, sight: Sight, traverse: Traverse) -> Array:
+def _junction_temperature(work: Work, sight: LineOfSight, traverse: Traverse) -> Array:
     reading, draws = traverse.profiles.get("temperature"), work.draws
     if reading is None:
         assert traverse.curve is not None

@@ -10,7 +10,7 @@ from flamrad.physics.gas import ATMOSPHERE
 from flamrad.physics.radiation.emittance import loading_from_feed, particle_emittance
 from flamrad.physics.radiation.planck import band_intensity, planck
 from flamrad.physics.thermocouples.its90 import ICE_POINT
-from flamrad.run.data.model import Sight
+from flamrad.run.data.model import LineOfSight
 from flamrad.run.keys.fields import Source
 from flamrad.run.keys.run_file import MODEL, Particles
 from flamrad.sightline.band import band_nodes, band_of
@@ -21,18 +21,18 @@ DENSEST = 0.01  # volume fraction; a flame holds about 1e-6
 _PROFILE = Source("particle_loading", "the traverse's particle_loading", True, True)
 
 
-def _laden(work: Work) -> list[tuple[int, Sight, Particles]]:
+def _laden(work: Work) -> list[tuple[int, LineOfSight, Particles]]:
     return [
         (i, sight, sight.keys.particles) for i, sight in enumerate(work.run.sights) if sight.keys.particles
     ]
 
 
-def _at_gas_temperature(sight: Sight) -> bool:
+def _at_gas_temperature(sight: LineOfSight) -> bool:
     """The two-layer relation holds only then."""
     return not (sight.keys.particles and sight.keys.particles.temperature)
 
 
-def _volume_fraction(work: Work, index: int, sight: Sight, particles: Particles) -> Array:
+def _volume_fraction(work: Work, index: int, sight: LineOfSight, particles: Particles) -> Array:
     draws = work.draws
     if particles.volume_fraction:
         return draws.value(particles.volume_fraction)

@@ -6,8 +6,8 @@ import numpy as np
 
 from flamrad.chain.steps import Stage, Work, step
 from flamrad.dataset.access import number
-from flamrad.physics.radiation.continuum import power_law
-from flamrad.run.data.model import Sight
+from flamrad.physics.radiation.gas_windows import power_law
+from flamrad.run.data.model import LineOfSight
 from flamrad.sightline.flame_model import PIVOT, Changes, FlameModel
 from flamrad.sightline.media import Gas, analysis_of, medium_of
 from flamrad.sightline.segments import ANALYSIS, LAYERS
@@ -15,7 +15,7 @@ from flamrad.sightline.segments import ANALYSIS, LAYERS
 _THIN = 1e-6  # emittance, where none is measured
 
 
-def _particles(work: Work, index: int, sight: Sight, length: float) -> Changes:
+def _particles(work: Work, index: int, sight: LineOfSight, length: float) -> Changes:
     """The fitted continuum, or else a gray cloud of the emittance that the gas model leaves."""
     if np.isfinite(beta := number(work, "continuum_exponent", index)):
         alpha = number(work, "continuum_coefficient", index)

@@ -11,14 +11,14 @@ from flamrad.numerics.arrays import Array
 from flamrad.run.keys.fields import Source
 from flamrad.scanning.drum_scale import ScaleFit, drive_error, scale_error
 from flamrad.scanning.grid import calibrated_nodes, check_on_grid, common_grid, on_grid
-from flamrad.scanning.layout import Layout, Placed, lay_out
+from flamrad.scanning.layout import Placed, ScanLayout, lay_out
 from flamrad.signals.smoothing import running_mean
 from flamrad.uncertainty.draws import Draws
 
 
 @dataclass(frozen=True)
 class _Plan:
-    layout: Layout
+    layout: ScanLayout
     # A drawn signal is a sum of four curves, (scan, 4, wavelength): the stated signal, and what a unit
     # of its zero, of the drum's offset and of the drum's slope add to it.
     curves: dict[str, Array]
@@ -38,7 +38,7 @@ def _curves(placed: Placed, signal: Array, grid: Array) -> Array:
     return np.vstack([signal, -np.ones_like(grid), -slope * _shifts(placed.fit, grid)])
 
 
-def _put_scales(work: Work, layout: Layout, grid: Array) -> list[tuple[Placed, Array]]:
+def _put_scales(work: Work, layout: ScanLayout, grid: Array) -> list[tuple[Placed, Array]]:
     """Record the fits of the drums' scales. Each wavelength is that of the first calibration to reach it."""
     fitted = list({id(placed.fit): placed for placed in layout.standards if placed.fit}.values())
     fits = [placed.fit for placed in fitted if placed.fit]

@@ -112,7 +112,7 @@ class Random(Draws):
 
 
 @dataclass(frozen=True)
-class Probe(Draws):
+class BudgetRows(Draws):
     """Rows that each move one group of sources, for the budget.
 
     A group's scalars move by ± one standard deviation in the pattern of a Hadamard matrix, which gives

@@ -10,11 +10,11 @@ from flamrad.dataset.schema import DECLARED
 from flamrad.dataset.workspace import Workspace
 from flamrad.numerics.arrays import Array
 from flamrad.run.keys.fields import Source
-from flamrad.uncertainty.draws import MOST_PROBE_ROWS, Census, Draws, Probe, Random
+from flamrad.uncertainty.draws import MOST_PROBE_ROWS, BudgetRows, Census, Draws, Random
 
 # Runs the stages on these draws, as far as the named variables need; None asks for all.
 Replay = Callable[[Draws, Collection[str] | None], Workspace]
-Watch = Callable[[Workspace, Probe], None]  # is shown the results of each batch of the budget's probes
+Watch = Callable[[Workspace, BudgetRows], None]  # is shown the results of each batch of the budget's probes
 Progress = Callable[[str, int, int], None]  # what is being done, how much is done, and of how much
 
 # The lines that the fit adds to the budget.
@@ -83,7 +83,7 @@ def _budget(space: Workspace, replay: Replay, census: Census, progress: Progress
     batches = [np.zeros((len(names), 0, space.sizes["measurement"]))]
     for first in range(0, len(layout), size):
         progress("budget", first, len(layout))
-        probe = Probe(layout[first : first + size], columns)
+        probe = BudgetRows(layout[first : first + size], columns)
         moved = replay(probe, (*names, *_WATCHED))
         watch(moved, probe)
         batches.append(np.array([_filled(moved, name, len(probe.rows)) for name in names]))

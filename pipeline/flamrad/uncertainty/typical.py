@@ -12,7 +12,7 @@ import numpy as np
 
 from flamrad.formats.bands import chosen_bands
 from flamrad.physics.thermocouples.its90 import ICE_POINT
-from flamrad.run.data.model import Run, Sight
+from flamrad.run.data.model import LineOfSight, Run
 from flamrad.run.keys.fields import Source, Value
 from flamrad.run.keys.validation import walk
 
@@ -31,7 +31,7 @@ class Typical:
 
     words: str
     basis: str
-    u: Callable[[Value, Sight], float]
+    u: Callable[[Value, LineOfSight], float]
 
 
 def _share(share: float, basis: str = _OURS, least: float = 0.0) -> Typical:
@@ -45,7 +45,7 @@ def _kelvin(kelvin: float, basis: str = _OURS) -> Typical:
     return Typical(f"{kelvin:g} K", basis, lambda *_: kelvin)
 
 
-def _mean_reading(sight: Sight) -> float:
+def _mean_reading(sight: LineOfSight) -> float:
     assert sight.traverse is not None
     profiles, curve = sight.traverse.profiles, sight.traverse.curve
     readings = curve.temperature(profiles["emf"]) if curve and "emf" in profiles else profiles["temperature"]
@@ -53,7 +53,7 @@ def _mean_reading(sight: Sight) -> float:
     return float(known.mean()) if known.size else ICE_POINT
 
 
-def _wire(_: Value, sight: Sight) -> float:
+def _wire(_: Value, sight: LineOfSight) -> float:
     if sight.traverse is None:
         return 0.0
     if sight.probe.corrected:
@@ -62,14 +62,14 @@ def _wire(_: Value, sight: Sight) -> float:
     return max(least, share * abs(_mean_reading(sight) - ICE_POINT)) / math.sqrt(3)
 
 
-def _heat_transfer(value: Value, sight: Sight) -> float:
+def _heat_transfer(value: Value, sight: LineOfSight) -> float:
     """The correction goes as ε/h, so this factor also carries the inputs that have no place for a ±."""
     columns = sight.traverse.profiles if sight.traverse else {}
     parts = (_NUSSELT, 0.1 * (sight.probe.emissivity == "platinum"), 0.06 * ("velocity" in columns))
     return value.value * math.hypot(*parts, 0.03 * ("diameter" in columns))
 
 
-def _pyrometer(_: Value, sight: Sight) -> float:
+def _pyrometer(_: Value, sight: LineOfSight) -> float:
     reading = sight.reading
     return (
         0.004 * reading.value.value
@@ -78,16 +78,16 @@ def _pyrometer(_: Value, sight: Sight) -> float:
     )
 
 
-def _radiometer(value: Value, sight: Sight) -> float:
+def _radiometer(value: Value, sight: LineOfSight) -> float:
     reading = sight.reading
     return 0.03 * value.value if reading and reading.key != "pyrometer" and reading.value.u != 0 else 0.0
 
 
-def _gas_model(value: Value, sight: Sight) -> float:
+def _gas_model(value: Value, sight: LineOfSight) -> float:
     return value.value * chosen_bands(sight.setup.gas_bands).uncertainty
 
 
-def _gain(value: Value, _: Sight) -> float:
+def _gain(value: Value, _: LineOfSight) -> float:
     return 0.0 if value.value == 1 else 0.003 * value.value
 
 
@@ -165,7 +165,7 @@ def typical_of(group: str) -> Typical | None:
     return TYPICAL[max(matches, key=len)] if matches else None
 
 
-def _values(run: Run, sight: Sight) -> Iterator[Value]:
+def _values(run: Run, sight: LineOfSight) -> Iterator[Value]:
     """Every value that the measurement may depend on."""
     tables: list[object] = [sight.keys, sight.setup, sight.probe, run.keys.materials.get(sight.keys.material)]
     for scan in sight.scans:

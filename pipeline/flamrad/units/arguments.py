@@ -4,7 +4,7 @@ import numpy as np
 
 from flamrad.errors import InputError, suggest
 from flamrad.numerics.arrays import Array
-from flamrad.physics.particles.limits import Orientation
+from flamrad.physics.particles.small_and_large import Orientation
 from flamrad.units.kinds import NUMBER, Kind, Quantity, to_si
 
 NUMBER_DENSITY = Kind("a number per volume", "1/m^3", "1/m^3")

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from flamrad.errors import InputError
 from flamrad.formats.tables import SCAN_ROLES, TRAVERSE_ROLES, Layout, read_columns, read_table
-from flamrad.formats.tables.settings import read_settings
+from flamrad.formats.tables.header_settings import read_settings
 
 ROWS = "700.5\t10.5\n701.5\t11.5\n702.5\t12.5\n"
 EXPOSURES = {

@@ -92,7 +92,7 @@ def test_a_workbook_cut_short_is_refused(read):
 
 
 def test_a_workbook_that_unpacks_past_the_limit_is_refused(read, monkeypatch):
-    monkeypatch.setattr("flamrad.formats.tables.workbooks.limits.MAX_BYTES", 1000)
+    monkeypatch.setattr("flamrad.formats.tables.workbooks.size_limits.MAX_BYTES", 1000)
     with pytest.raises(InputError, match="unpacks to over the limit"):
         read(workbook(Scan=SCAN))
 

@@ -5,20 +5,20 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from flamrad.errors import InputError
-from flamrad.physics.particles import limits
+from flamrad.physics.particles import small_and_large
 from flamrad.physics.particles.cylinders import averaged_cylinder_efficiencies, cylinder_efficiencies
 from flamrad.physics.particles.soot import soot_absorption, soot_index
 from flamrad.physics.particles.spheres import mie_efficiencies, sphere_efficiencies
 
 
 def test_small_particle_constants_are_those_of_lee_and_tien():
-    assert limits.small_sphere_constant(2.4, 1.4) == pytest.approx(4.8225, abs=1e-4)
-    assert limits.lee_tien_cylinder_constant(2.4, 1.4) == pytest.approx(12.292, abs=1e-3)
+    assert small_and_large.small_sphere_constant(2.4, 1.4) == pytest.approx(4.8225, abs=1e-4)
+    assert small_and_large.lee_tien_cylinder_constant(2.4, 1.4) == pytest.approx(12.292, abs=1e-3)
 
 
 @pytest.mark.parametrize(("orientation", "constant"), [("lee-tien", 12.413), ("random", 15.725)])
 def test_thin_cylinders_reach_the_closed_limit_of_each_average(orientation, constant):
-    assert limits.thin_cylinder_constant(2.4, 1.4, orientation) == pytest.approx(constant, abs=1e-3)
+    assert small_and_large.thin_cylinder_constant(2.4, 1.4, orientation) == pytest.approx(constant, abs=1e-3)
     series = averaged_cylinder_efficiencies(2.4, 1.4, 1e-4, orientation)
     assert series * 4 / 1e-4 == pytest.approx([constant] * 3, abs=1e-3)
 
@@ -63,14 +63,14 @@ def test_mie_meets_rayleigh_for_a_small_sphere(n, k):
     x, m = 1e-3, complex(n, k)
     rayleigh = 4 * x * ((m**2 - 1) / (m**2 + 2)).imag
     assert mie_efficiencies(n, k, x)[0] == pytest.approx(rayleigh, rel=1e-4)
-    assert limits.small_sphere_constant(n, k) * 2 * x / (3 * np.pi) == pytest.approx(rayleigh)
+    assert small_and_large.small_sphere_constant(n, k) * 2 * x / (3 * np.pi) == pytest.approx(rayleigh)
 
 
 def test_mie_meets_twice_the_shadow_and_fresnel_for_a_large_sphere():
     absorption, extinction, _ = mie_efficiencies(1.6, 0.3, 10_000.0)
     assert extinction == pytest.approx(2, abs=0.005)
     assert absorption == pytest.approx(0.8787, abs=0.001)
-    assert limits.fresnel_emissivity(1.6, 0.3) == pytest.approx(0.8787, abs=5e-5)
+    assert small_and_large.fresnel_emissivity(1.6, 0.3) == pytest.approx(0.8787, abs=5e-5)
 
 
 @pytest.mark.parametrize(

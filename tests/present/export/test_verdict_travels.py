@@ -12,8 +12,8 @@ import pandas as pd
 import pytest
 
 from flamrad.dataset.access import Finding, with_findings
-from flamrad.dataset.files import open_output
 from flamrad.dataset.flags import Flag
+from flamrad.dataset.opening_outputs import open_output
 from flamrad.formats.netcdf import netcdf_bytes
 from flamrad.present.export.forms import export_files
 from flamrad.present.export.latex import escaped, latex_tables

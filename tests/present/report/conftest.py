@@ -9,8 +9,8 @@ import pytest
 
 import flamrad
 from bench_rig import SETUP, WAVELENGTH, Rig, planck
-from flamrad.dataset.files import open_output
-from flamrad.present.report.page import render_page
+from flamrad.dataset.opening_outputs import open_output
+from flamrad.present.report.document import render_page
 
 AWKWARD = (
     "<script>alert(1)</script>",

@@ -7,7 +7,7 @@ import pytest
 
 import flamrad
 from bench_rig import WAVELENGTH, Rig, planck, response
-from flamrad.present.report.page import render_page
+from flamrad.present.report.document import render_page
 from html_reader import Page
 
 IN_ORDER = [

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 import flamrad
 from bench_rig import WAVELENGTH, Rig, planck
 from flamrad import plot
-from flamrad.present.report.page import render_page
+from flamrad.present.report.document import render_page
 from html_reader import Page
 
 

@@ -6,12 +6,12 @@ import numpy as np
 import xarray as xr
 
 import flamrad
-from flamrad.dataset.files import open_output
 from flamrad.dataset.flags import Flag, mask
+from flamrad.dataset.opening_outputs import open_output
 from flamrad.dataset.severity import REPEAT
 from flamrad.dataset.verdict import blind_spots
 from flamrad.present.report.contents import severities
-from flamrad.present.report.page import render_page
+from flamrad.present.report.document import render_page
 from html_reader import Page
 from reconciled import with_hidden_errors, with_tested_scale, with_untested_scale
 

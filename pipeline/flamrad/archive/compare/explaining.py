@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from flamrad.archive.compare.moved_values import OWNERS, Change, changed_results
+from flamrad.archive.compare.moved_values import OWNERS, MovedVariable, changed_results
 from flamrad.archive.compare.reductions import Comparison, differing, flat
 from flamrad.archive.pooling.members import is_pool
 from flamrad.dataset.access import texts, values
@@ -38,7 +38,7 @@ def is_assessment(name: str) -> bool:
 
 @dataclass(frozen=True)
 class Explanation:
-    moved: list[Change]  # values that the older output holds, and the newer has otherwise
+    moved: list[MovedVariable]  # values that the older output holds, and the newer has otherwise
     corrected: dict[Correction, list[str]]  # the variables that each accounts for
     unexplained: list[str]
     newer: list[str]  # variables with other assessments, or with values where there were none
@@ -92,7 +92,7 @@ def _concerned(correction: Correction, new: xr.Dataset, cases: dict[str, Case]) 
 class _Reach:
     """The measurements and materials at which a correction shows, and those that depend on them."""
 
-    def __init__(self, ds: xr.Dataset, concerned: set[str], signs: list[Change]) -> None:
+    def __init__(self, ds: xr.Dataset, concerned: set[str], signs: list[MovedVariable]) -> None:
         names = texts(ds, "measurement")
         material = dict(zip(names, texts(ds, "particle_material"), strict=True))
         shown: set[str] = set()
@@ -103,13 +103,13 @@ class _Reach:
         self._materials = {material[name] for name in self.measurements}
         self._fitted = {name for name in names if material[name] in self._materials}
 
-    def of(self, change: Change) -> set[str]:
+    def of(self, change: MovedVariable) -> set[str]:
         if _is_of_materials(change):
             return self._materials
         return self._fitted if change.name in SECTIONS["Fit"] else self.measurements
 
 
-def _is_of_materials(change: Change) -> bool:
+def _is_of_materials(change: MovedVariable) -> bool:
     return VARIABLES[change.name].dims[0] == "material"
 
 
@@ -117,7 +117,7 @@ def explain(old: xr.Dataset, new: xr.Dataset, found: Comparison) -> Explanation:
     """`found` compares the two, which are reductions of the same files with the same options."""
     moved = [change for change in changed_results(old, new, gains=False) if not is_assessment(change.name)]
     lost = [
-        Change(name, old[name].size, old[name].size)
+        MovedVariable(name, old[name].size, old[name].size)
         for name in found.only.get("variables", ([], []))[0]
         if not is_assessment(name) and old[name].notnull().any()
     ]

@@ -8,7 +8,7 @@ import xarray as xr
 
 from flamrad.archive.compare.explaining import explain, is_assessment
 from flamrad.archive.compare.listing import brief, pair_lines
-from flamrad.archive.compare.moved_values import Entry
+from flamrad.archive.compare.moved_values import MovedValue
 from flamrad.archive.compare.reductions import Comparison
 from flamrad.dataset.rounding import with_uncertainty
 from flamrad.dataset.verdict import verdict
@@ -36,7 +36,7 @@ def _causes(a: xr.Dataset, b: xr.Dataset, found: Comparison) -> Iterator[str]:
         yield f"Changed software: {brief(changes, '; ')}."
 
 
-def _move(entry: Entry, unit: str = "") -> str:
+def _move(entry: MovedValue, unit: str = "") -> str:
     a, b = float(entry.a), float(entry.b)
     if math.isnan(a) or math.isnan(b):
         return "has no value any more" if math.isnan(b) else f"is new: {with_uncertainty(b)}{unit}"

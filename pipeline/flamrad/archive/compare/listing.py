@@ -8,7 +8,7 @@ from dataclasses import replace
 import xarray as xr
 
 from flamrad.archive.compare.explaining import Explanation, explain
-from flamrad.archive.compare.moved_values import MAIN, Change, Entry
+from flamrad.archive.compare.moved_values import MAIN, MovedValue, MovedVariable
 from flamrad.archive.compare.reductions import Comparison, Pairs
 from flamrad.dataset.access import findings
 from flamrad.dataset.departures import departure_lines
@@ -42,7 +42,7 @@ def pair_lines(pairs: Pairs) -> list[str]:
     return [f"{key}: {shown(a)} → {shown(b)}" for key, (a, b) in pairs.items()]
 
 
-def _values(name: str, entry: Entry) -> list[str]:
+def _values(name: str, entry: MovedValue) -> list[str]:
     """The two values, and the shift over its uncertainty."""
     a, b = entry.a, entry.b
     if isinstance(a, str) or isinstance(b, str):
@@ -54,7 +54,7 @@ def _values(name: str, entry: Entry) -> list[str]:
     return [f"{a:.{digits}g}", f"{b:.{digits}g}", f"{shift:+.2f} u" if math.isfinite(shift) else ""]
 
 
-def _rows(change: Change, whole: bool) -> Iterator[list[str]]:
+def _rows(change: MovedVariable, whole: bool) -> Iterator[list[str]]:
     units = VARIABLES[change.name].units if change.name in VARIABLES else "1"
     heading = change.name if units in ("1", "text") else f"{change.name} ({units})"
     if not change.entries:

@@ -37,7 +37,7 @@ _NOT_RESULTS = (*NAMED, "input_path", "input_sha256")
 
 
 @dataclass(frozen=True)
-class Entry:
+class MovedValue:
     """One value that differs. `u` is the larger of its two standard uncertainties, or NaN."""
 
     place: str
@@ -47,13 +47,13 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Change:
+class MovedVariable:
     """A variable that differs. `entries` has the worst value of each measurement or material, worst first."""
 
     name: str
     count: int
     size: int
-    entries: tuple[Entry, ...] = ()  # none if the two cannot be set side by side
+    entries: tuple[MovedValue, ...] = ()  # none if the two cannot be set side by side
     subjects: frozenset[str] | None = None  # the measurements or materials, if the variable has either
 
 
@@ -116,14 +116,14 @@ def _subjects(ds: xr.Dataset, name: str, apart: Array) -> frozenset[str] | None:
     return None
 
 
-def _change(a: xr.Dataset, b: xr.Dataset, name: str, gains: bool) -> Change | None:
+def _change(a: xr.Dataset, b: xr.Dataset, name: str, gains: bool) -> MovedVariable | None:
     if any(a.sizes[dim] == 0 for dim in a[name].dims if dim in NAMED):
         return None
     if not a[name].dims or a[name].dims != b[name].dims:  # a variable of the user's own
-        return None if a[name].equals(b[name]) else Change(name, 1, 1)
+        return None if a[name].equals(b[name]) else MovedVariable(name, 1, 1)
     x, y = a[name].values, _on_grid_of(a, b, name)
     if x.shape != y.shape or a[name].attrs.get("units") != b[name].attrs.get("units"):
-        return Change(name, x.size, x.size)
+        return MovedVariable(name, x.size, x.size)
     numeric = x.dtype.kind in "fiu" and y.dtype.kind in "fiu"
     apart = _apart(name, x, y) if numeric else x.astype(str) != y.astype(str)
     if not gains:
@@ -144,8 +144,8 @@ def _change(a: xr.Dataset, b: xr.Dataset, name: str, gains: bool) -> Change | No
     for row, column in sorted(worst, key=lambda at: -weight[at]):
         index = tuple(map(int, np.unravel_index(row * weight.shape[1] + column, x.shape)))
         first, second = (float(data[index]) if numeric else str(data[index]) for data in (x, y))
-        entries.append(Entry(_place(a, name, index), first, second, float(u[index])))
-    return Change(name, int(apart.sum()), x.size, tuple(entries), _subjects(a, name, apart))
+        entries.append(MovedValue(_place(a, name, index), first, second, float(u[index])))
+    return MovedVariable(name, int(apart.sum()), x.size, tuple(entries), _subjects(a, name, apart))
 
 
 def result_names(ds: xr.Dataset) -> list[str]:
@@ -155,7 +155,7 @@ def result_names(ds: xr.Dataset) -> list[str]:
     return sorted(names, key=lambda name: order.get(name, len(order)))
 
 
-def changed_results(a: xr.Dataset, b: xr.Dataset, gains: bool = True) -> list[Change]:
+def changed_results(a: xr.Dataset, b: xr.Dataset, gains: bool = True) -> list[MovedVariable]:
     """Of the variables, measurements and materials that both have.
 
     Without `gains`, a value of B where A has none is passed over.

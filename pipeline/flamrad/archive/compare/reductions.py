@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import xarray as xr
 
-from flamrad.archive.compare.moved_values import Change, changed_results, result_names
+from flamrad.archive.compare.moved_values import MovedVariable, changed_results, result_names
 from flamrad.dataset.access import texts
 from flamrad.dataset.departures import own_steps
 from flamrad.dataset.methods import CHOICES, choices_of, versions_of
@@ -29,7 +29,7 @@ class Comparison:
     own_steps: tuple[list[str], list[str]]
     same_files: bool  # and the same options and own steps, so that only the software can move a value
     only: dict[str, tuple[list[str], list[str]]]  # measurements, materials and variables that one alone has
-    results: list[Change]
+    results: list[MovedVariable]
 
     @property
     def other_release(self) -> bool:

@@ -5,8 +5,8 @@ import warnings
 import numpy as np
 import xarray as xr
 
-from flamrad.archive.pooling.joining import common_grid, join
 from flamrad.archive.pooling.members import Paths, read_members
+from flamrad.archive.pooling.side_by_side import common_grid, join
 from flamrad.dataset.access import completed
 from flamrad.dataset.verdict import verdict
 from flamrad.errors import InputError

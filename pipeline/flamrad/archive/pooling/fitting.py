@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 from threadpoolctl import threadpool_limits
 
-from flamrad.archive.pooling.joining import join, repeats
 from flamrad.archive.pooling.members import Member
+from flamrad.archive.pooling.side_by_side import join, repeats
 from flamrad.dataset.access import assign, completed, texts, values
 from flamrad.dataset.methods import versions_of
 from flamrad.dataset.verdict import verdict

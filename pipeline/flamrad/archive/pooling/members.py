@@ -14,9 +14,9 @@ import xarray as xr
 from flamrad.archive.finding import find_outputs
 from flamrad.archive.pooling.points_table import PointsTable, read_points
 from flamrad.dataset.access import Finding, findings, texts, values
-from flamrad.dataset.files import open_output
 from flamrad.dataset.fit_flags import FitFlag
 from flamrad.dataset.flags import Flag, mask
+from flamrad.dataset.opening_outputs import open_output
 from flamrad.dataset.schema import SECTIONS, VARIABLES
 from flamrad.dataset.verdict import inputs_without_uncertainty
 from flamrad.defaults import DRAWS, SEED

@@ -21,7 +21,7 @@ from flamrad.formats.tables.cells.numbers import (
 from flamrad.formats.tables.column_names import is_unit, key, same_unit, split_header
 from flamrad.formats.tables.column_units import stated_elsewhere, without_quantity
 from flamrad.formats.tables.opening import read_table
-from flamrad.formats.tables.remedies import Entry
+from flamrad.formats.tables.remedies import MatchedColumns
 from flamrad.formats.tables.roles import AXES, Role, rivals
 from flamrad.formats.tables.table import INFERRED, Column, Layout, Span, Table, shown
 from flamrad.numerics.arrays import Array
@@ -49,7 +49,7 @@ class Columns:
     notes: tuple[str, ...]
     row_word: str  # "line", "row" or "sample"
     table: Table
-    entry: Entry  # for remedies
+    entry: MatchedColumns  # for remedies
     doubts: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
 
@@ -180,7 +180,7 @@ def _by_unit(
     return found
 
 
-def _passed_over(entry: Entry, role: Role, column: Column) -> str:
+def _passed_over(entry: MatchedColumns, role: Role, column: Column) -> str:
     if is_empty(column):
         return f"column {shown(column.header)} is empty, and was passed over."
     return (
@@ -189,7 +189,7 @@ def _passed_over(entry: Entry, role: Role, column: Column) -> str:
     )
 
 
-def _near_misses(entry: Entry) -> list[str]:
+def _near_misses(entry: MatchedColumns) -> list[str]:
     table, roles, chosen = entry.table, entry.roles, entry.chosen
     used = [column for columns in chosen.values() for column in columns]
     open_roles = {key(role.name): role.name for role in roles if not rivals(role.name) & chosen.keys()}
@@ -335,7 +335,7 @@ def read_columns(
     named, passed_over = _by_header(table, roles, chosen, units, aliases=not chosen)
     fits = _by_unit(table, roles, chosen, named)
     chosen |= {name: fitting[:1] for name, fitting in fits.items()}
-    entry = Entry(table, roles, chosen | dropped, units)
+    entry = MatchedColumns(table, roles, chosen | dropped, units)
     for name, fitting in fits.items():
         if len(fitting) > 1:
             problems.add(

@@ -11,6 +11,7 @@ from flamrad.formats.tables.delimited.sections import one_table, worded_lines
 from flamrad.formats.tables.delimited.stepped import stepped_table
 from flamrad.formats.tables.delimited.text_rows import Grid, text_grid
 from flamrad.formats.tables.delimited.transposed import transposed_table
+from flamrad.formats.tables.header_settings import header_lines, with_settings
 from flamrad.formats.tables.instruments.andor import read_sif
 from flamrad.formats.tables.instruments.bruker import read_opus
 from flamrad.formats.tables.instruments.galactic import read_spc
@@ -18,10 +19,9 @@ from flamrad.formats.tables.instruments.jcamp import read_jcamp
 from flamrad.formats.tables.instruments.labview import read_lvm, read_tdms
 from flamrad.formats.tables.instruments.omnic import read_omnic
 from flamrad.formats.tables.instruments.princeton import is_spe, read_spe
-from flamrad.formats.tables.settings import header_lines, with_settings
 from flamrad.formats.tables.table import INFERRED, Layout, Span, Table, damaged_as
-from flamrad.formats.tables.workbooks.limits import open_archive
 from flamrad.formats.tables.workbooks.ods import ods_grid
+from flamrad.formats.tables.workbooks.size_limits import open_archive
 from flamrad.formats.tables.workbooks.xls import xls_grid
 from flamrad.formats.tables.workbooks.xlsx import xlsx_grid
 from flamrad.formats.text import decode, is_binary, read_bytes

@@ -74,7 +74,7 @@ def _fit(role: Role, read: Numbers, column: Column) -> int:
 
 
 @dataclass(frozen=True)
-class Entry:
+class MatchedColumns:
     """A file's columns as they were matched. An empty list is a role that the user has dropped."""
 
     table: Table

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from flamrad.archive.finding import name_of
-from flamrad.archive.folder import OutputFolder, Record
+from flamrad.archive.folder import CachedResult, OutputFolder
 from flamrad.archive.work import Job, Product, Settings, product_of
 from flamrad.errors import InputError
 from flamrad.formats.identity import file_digest, relative_path
@@ -36,7 +36,7 @@ def _job(run_file: Path, outputs: Path) -> Job:
     return Job(run_file, name_of(run_file, {}), relative_path(run_file, outputs), Settings(report=False))
 
 
-def _stored(job: Job, folder: OutputFolder) -> "tuple[Record, xr.Dataset] | None":
+def _stored(job: Job, folder: OutputFolder) -> "tuple[CachedResult, xr.Dataset] | None":
     """The result that was made from these very files, by whichever version."""
     record = folder.record(job.name)
     if not record or record.origin != job.origin or record.overrides:
@@ -50,10 +50,10 @@ def _stored(job: Job, folder: OutputFolder) -> "tuple[Record, xr.Dataset] | None
 
 def _publish(job: Job, folder: OutputFolder, product: Product) -> None:
     from flamrad.archive.overview import Overview
-    from flamrad.archive.runner import DONE, Outcome
+    from flamrad.archive.runner import DONE, JobOutcome
 
     overview = Overview(folder)
-    overview.add(Outcome(job, DONE, folder.publish(job, product, force=False)))
+    overview.add(JobOutcome(job, DONE, folder.publish(job, product, force=False)))
     overview.write(index=False)
 
 
@@ -104,7 +104,7 @@ def plan(tell: Teller, run_file: Path, options: dict[str, Any]) -> None:
     tell.result([asdict(own) for own in passages(plan_run(run_file, **options, progress=tell.progress))])
 
 
-def _result(job: Job, folder: OutputFolder) -> "tuple[Record, xr.Dataset]":
+def _result(job: Job, folder: OutputFolder) -> "tuple[CachedResult, xr.Dataset]":
     if stored := _stored(job, folder):
         return stored
     raise InputError("the run has no result for its files as they are. Open its results first.")
@@ -112,7 +112,7 @@ def _result(job: Job, folder: OutputFolder) -> "tuple[Record, xr.Dataset]":
 
 def report(tell: Teller, run_file: Path, outputs: Path) -> None:
     """It is drawn when it is first asked for, and kept beside the result."""
-    from flamrad.present.report.page import render_page
+    from flamrad.present.report.document import render_page
 
     job, folder = _job(run_file, outputs), OutputFolder(outputs)
     record, ds = _result(job, folder)
@@ -130,7 +130,7 @@ def export(tell: Teller, run_file: Path, outputs: Path, form: str, edges: str) -
     """A file's name, its content and notes. Several files go in one zip. Nothing is written."""
     import numpy as np
 
-    from flamrad.present.export.bands import parse_edges
+    from flamrad.present.export.band_emittances import parse_edges
     from flamrad.present.export.forms import export_files
 
     job, folder = _job(run_file, outputs), OutputFolder(outputs)

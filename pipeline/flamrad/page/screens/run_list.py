@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 
-from flamrad.archive.folder import OutputFolder, Record
+from flamrad.archive.folder import CachedResult, OutputFolder
 from flamrad.errors import InputError
 from flamrad.formats.identity import file_digest
 from flamrad.page.editing.editor import file_state, tidy
@@ -44,7 +44,7 @@ def _digest(path: str, _: tuple[int, ...]) -> str:
     return file_digest(Path(path))
 
 
-def _is_current(record: Record, run_file: Path, made: tuple[int, ...]) -> bool:
+def _is_current(record: CachedResult, run_file: Path, made: tuple[int, ...]) -> bool:
     """Only the files that were written after the result are read."""
     try:
         for label, digest in record.inputs.items():
@@ -59,7 +59,7 @@ def _is_current(record: Record, run_file: Path, made: tuple[int, ...]) -> bool:
 
 def listed_runs(folder: OpenFolder) -> list[ListedRun]:
     outputs, found = OutputFolder(folder.outputs), []
-    by_run: dict[Path, list[Record]] = {}
+    by_run: dict[Path, list[CachedResult]] = {}
     for record in outputs.records():
         by_run.setdefault(tidy(folder.outputs / record.origin), []).append(record)
     for file in folder.run_files():

@@ -3,7 +3,7 @@
 import numpy as np
 
 from flamrad.numerics.arrays import Array, Real
-from flamrad.physics.particles.limits import fresnel_emissivity, small_sphere_constant
+from flamrad.physics.particles.small_and_large import fresnel_emissivity, small_sphere_constant
 
 COAL_N, COAL_K = 1.6, 0.3  # Foster and Howarth's specimen 2, from 1 to 6 µm
 COAL_DECAY = 4.15e5  # c0 in 1/m: unburnt radii follow r·exp(−c0·r)

@@ -12,8 +12,8 @@ import numpy as np
 from flamrad.numerics.arrays import Array, Real
 from flamrad.physics.particles import blackbody_means
 from flamrad.physics.particles.cylinders import averaged_cylinder_efficiencies
-from flamrad.physics.particles.limits import Orientation, small_sphere_constant
 from flamrad.physics.particles.sizes import log_normal, thinned
+from flamrad.physics.particles.small_and_large import Orientation, small_sphere_constant
 from flamrad.physics.particles.soot import SOOT_RANGE, soot_index
 from flamrad.physics.particles.spheres import sphere_efficiencies
 from flamrad.physics.radiation.planck import fraction_below

@@ -10,7 +10,7 @@ import numpy as np
 
 from flamrad.errors import InputError
 from flamrad.numerics.arrays import Array, Real
-from flamrad.physics.particles.limits import Orientation
+from flamrad.physics.particles.small_and_large import Orientation
 
 LARGEST_CYLINDER = 500.0  # size parameter
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from flamrad.numerics.arrays import Array, Real
-from flamrad.physics.particles.limits import small_sphere_constant
+from flamrad.physics.particles.small_and_large import small_sphere_constant
 
 SOOT_RANGE = (0.4e-6, 30e-6)  # m
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from flamrad.errors import import_extra
 from flamrad.numerics.arrays import Array
-from flamrad.physics.particles.limits import fresnel_emissivity
+from flamrad.physics.particles.small_and_large import fresnel_emissivity
 
 _LARGEST_SERIES = 600.0  # size parameter; the series has that many terms
 _OPAQUE = 3.0  # k·x; a ray along the diameter is weakened by exp(−4·k·x)

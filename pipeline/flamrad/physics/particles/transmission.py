@@ -7,7 +7,7 @@ import numpy as np
 from flamrad.numerics.arrays import Array
 
 
-class Shapes(NamedTuple):
+class ShapeMixture(NamedTuple):
     volume_fraction: float
     u_volume_fraction: float
     chain_share: float
@@ -16,7 +16,7 @@ class Shapes(NamedTuple):
 
 def invert_transmission(
     transmittance: Array, u_transmittance: Array, length: float, spheres: Array, chains: Array
-) -> Shapes | None:
+) -> ShapeMixture | None:
     """Solve −ln τ = (x·chains + (1 − x)·spheres)·v·L at two wavelengths, with first-order uncertainties.
 
     `spheres` and `chains` are extinction coefficients per unit volume fraction. None where the two
@@ -34,4 +34,4 @@ def invert_transmission(
     by_reading = inverse * (u_transmittance / transmittance)
     u_total = np.linalg.norm(by_reading.sum(axis=0))
     u_share = np.linalg.norm(np.array([1 - share, -share]) @ by_reading / total)
-    return Shapes(float(total), float(u_total), float(share), float(u_share))
+    return ShapeMixture(float(total), float(u_total), float(share), float(u_share))

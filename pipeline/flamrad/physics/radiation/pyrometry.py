@@ -9,8 +9,8 @@ import numpy as np
 
 from flamrad.numerics.arrays import Array, Real
 from flamrad.numerics.least_squares import gauss_newton, straight_line
-from flamrad.physics.radiation.continuum import THICKEST
 from flamrad.physics.radiation.emittance import cloud_emittance
+from flamrad.physics.radiation.gas_windows import THICKEST
 from flamrad.physics.radiation.planck import C1L, C2, planck
 
 HOTTEST = 2e4  # K

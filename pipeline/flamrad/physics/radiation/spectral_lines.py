@@ -4,7 +4,7 @@ import numpy as np
 
 from flamrad.numerics.arrays import Array
 from flamrad.numerics.least_squares import robust_fit
-from flamrad.physics.radiation.continuum import CLEAR
+from flamrad.physics.radiation.gas_windows import CLEAR
 from flamrad.signals.artefacts.windows import runs_of
 
 _FEWEST_BINS = 5  # for a curve of three terms

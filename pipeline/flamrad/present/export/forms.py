@@ -8,15 +8,15 @@ import pandas as pd
 import xarray as xr
 
 from flamrad.dataset.access import texts, values
-from flamrad.dataset.files import open_output
 from flamrad.dataset.material_records import materials_json
+from flamrad.dataset.opening_outputs import open_output
 from flamrad.errors import InputError, located, suggest
 from flamrad.formats import output_kinds as kinds
 from flamrad.formats.csv_out import csv_bytes
 from flamrad.formats.netcdf import read_netcdf
 from flamrad.numerics.arrays import Array
 from flamrad.present.export import predictions
-from flamrad.present.export.bands import band_notes, band_table
+from flamrad.present.export.band_emittances import band_notes, band_table
 from flamrad.present.export.latex import latex_tables
 from flamrad.present.export.origin import with_origin
 from flamrad.present.export.radiation_codes import radcal_inputs, radis_spectra

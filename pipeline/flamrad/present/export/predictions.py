@@ -9,9 +9,9 @@ import xarray as xr
 from flamrad.dataset.schema import FORMAT_VERSION
 from flamrad.errors import InputError
 from flamrad.numerics.arrays import Array, trapezoid_weights
-from flamrad.physics.gas.results import SCATTERING, VARIABLES, flag_words, heading
+from flamrad.physics.gas.path_results import SCATTERING, VARIABLES, flag_words, heading
 from flamrad.physics.radiation.planck import band_intensity, planck_wavenumber, total_intensity
-from flamrad.present.export.bands import GRAY, LEAST_COVERAGE
+from flamrad.present.export.band_emittances import GRAY, LEAST_COVERAGE
 from flamrad.present.export.radiation_codes import file_stems, radis_text
 
 _TOTALS = [name for name, variable in VARIABLES.items() if not variable.spectral]

@@ -9,7 +9,7 @@ from typing import Any
 
 
 @dataclass
-class Calibration:
+class UsedCalibration:
     date: str | None
     instrument: tuple[str, str]  # the response's unit and the disperser: only alike ones are compared
     runs: list[str] = field(default_factory=list)
@@ -18,7 +18,7 @@ class Calibration:
     previous: int = 0  # the number of the calibration before; 0 if there is none
     change: dict[float, float] = field(default_factory=dict)  # relative, by wavelength
 
-    def against(self, other: "Calibration") -> dict[float, float]:
+    def against(self, other: "UsedCalibration") -> dict[float, float]:
         """The relative change from the other's response, at the wavelengths that both cover."""
         common = sorted(self.response.keys() & other.response.keys())
         return {w: self.response[w] / other.response[w] - 1 for w in common}
@@ -28,18 +28,18 @@ class Calibration:
         return median(self.change.values()) if self.change else math.nan
 
 
-def in_order(runs: Iterable[tuple[str, Mapping[str, Any] | None]]) -> list[Calibration]:
+def in_order(runs: Iterable[tuple[str, Mapping[str, Any] | None]]) -> list[UsedCalibration]:
     """From each run's name and the "calibration" of its entry. By date; the undated follow, by run name."""
-    found: dict[str, Calibration] = {}
+    found: dict[str, UsedCalibration] = {}
     for name, summary in sorted(runs, key=lambda run: natural(run[0])):
         if summary:
-            new = Calibration(summary["date"], (summary["unit"], summary["disperser"]))
+            new = UsedCalibration(summary["date"], (summary["unit"], summary["disperser"]))
             calibration = found.setdefault(summary["id"], new)
             calibration.runs.append(name)
             # Runs of one calibration may cover different bands.
             calibration.response |= zip(summary["wavelength"], summary["response"], strict=True)
     ordered = sorted(found.values(), key=lambda calibration: (not calibration.date, calibration.date))
-    latest: dict[tuple[str, str], list[Calibration]] = {}
+    latest: dict[tuple[str, str], list[UsedCalibration]] = {}
     for number, calibration in enumerate(ordered, 1):
         calibration.number = number
         earlier = latest.setdefault(calibration.instrument, [])

@@ -7,9 +7,9 @@ from urllib.parse import quote
 from markupsafe import Markup
 
 from flamrad.dataset.rounding import ABSENT
-from flamrad.present.report.calibration_history import Calibration, in_order, natural
+from flamrad.present.report.calibration_history import UsedCalibration, in_order, natural
 from flamrad.present.report.entry_text import constant_text, standing_of
-from flamrad.present.report.markup import Row, Table, fill, inline_svg
+from flamrad.present.report.markup import HtmlTable, Row, fill, inline_svg
 from flamrad.present.report.wording import signed_percent, some
 
 # Worst first. "unrated" is a run that was reduced but has no entry.
@@ -44,7 +44,7 @@ def _line(row: Mapping[str, Any], calibration: int | None) -> dict[str, Any]:
     }
 
 
-def _drift_table(calibrations: list[Calibration]) -> Table:
+def _drift_table(calibrations: list[UsedCalibration]) -> HtmlTable:
     rows = []
     for own in reversed(calibrations):
         place = max(own.change, key=lambda wavelength: abs(own.change[wavelength]), default=None)
@@ -59,10 +59,10 @@ def _drift_table(calibrations: list[Calibration]) -> Table:
         rows.append(Row(cells))
     headings = ("Calibration", "Date", "Runs", "Compared with", "Median change", "Largest change")
     excerpt = rows[:_LATEST] if len(rows) > 2 * _LATEST else []
-    return Table("", [(heading, "") for heading in headings], rows, excerpt=excerpt)
+    return HtmlTable("", [(heading, "") for heading in headings], rows, excerpt=excerpt)
 
 
-def _drift_figure(calibrations: list[Calibration]) -> Markup | None:
+def _drift_figure(calibrations: list[UsedCalibration]) -> Markup | None:
     if not any(calibration.change for calibration in calibrations):
         return None
     from flamrad.present.report.figures.drift import drift

@@ -22,7 +22,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Table:
+class HtmlTable:
     """The first column holds names. `excerpt` is shown in place of a long table, which is folded away."""
 
     title: str

@@ -12,7 +12,7 @@ from flamrad.run.data.instrument import (
     read_instrument,
     scale_faults,
 )
-from flamrad.run.data.model import Sight
+from flamrad.run.data.model import LineOfSight
 from flamrad.run.data.reader import Reader
 from flamrad.run.data.scans import Scan
 from flamrad.run.keys.data_files import ScanFile
@@ -49,7 +49,7 @@ class Calibrations:
                 scans += self._reader.scans(instrument.keys.scan_format, spec)
         return tuple(scans)
 
-    def compare(self, sights: Sequence[Sight]) -> list[Sight]:
+    def compare(self, sights: Sequence[LineOfSight]) -> list[LineOfSight]:
         """Set each calibration against its scans, and return the measurements on its exposure."""
         matched: dict[int, Scan] = {}
         faults, used = list[tuple[str, Path]](), []

@@ -11,9 +11,9 @@ from flamrad.dataset.flags import Flag
 from flamrad.formats.tables.column_names import same_unit
 from flamrad.formats.tables.exposure import Exposure
 from flamrad.run.data.columns import Note
-from flamrad.run.data.recorder import Step
+from flamrad.run.data.recorder import SignalStep
 from flamrad.run.data.scans import Scan
-from flamrad.run.data.setting_changes import Change, changes_between, let_through, named
+from flamrad.run.data.setting_changes import SettingChange, changes_between, let_through, named
 from flamrad.signals.artefacts import LEAST_STEP
 from flamrad.signals.artefacts.windows import SHORTEST
 from flamrad.units import kinds
@@ -61,7 +61,7 @@ def _anchor(scans: list[Scan]) -> Scan:
     return next((scan for scan in others if not _stated(scan)), standard)
 
 
-def _changes(scan: Scan, other: Scan) -> list[Change]:
+def _changes(scan: Scan, other: Scan) -> list[SettingChange]:
     harmless = (*scan.spec.harmless_settings, *other.spec.harmless_settings)
     return changes_between(scan.settings, other.settings, harmless)
 
@@ -175,10 +175,10 @@ def _with_units_compared(scan: Scan, standard: Scan) -> Scan:
     return _noted(scan, Flag.FILE_DOUBTFUL, text)
 
 
-def _is_shared(step: Step, scans: Sequence[Scan]) -> bool:
+def _is_shared(step: SignalStep, scans: Sequence[Scan]) -> bool:
     """Whether every scan jumps there alike, as at a change of filter. The calibration then takes it out."""
 
-    def alike(own: Step) -> bool:
+    def alike(own: SignalStep) -> bool:
         near = abs(own.place - step.place) <= 2 * step.spacing
         return near and math.isclose(own.factor, step.factor, rel_tol=LEAST_STEP)
 

@@ -10,7 +10,7 @@ from flamrad.formats.optical_constants import read_optical_constants
 from flamrad.numerics.arrays import Array
 from flamrad.physics.thermocouples.convection import UnknownSpeciesError, gas_properties
 from flamrad.run.data.calibrations import Calibrations
-from flamrad.run.data.model import Run, Sight, composition_of
+from flamrad.run.data.model import LineOfSight, Run, composition_of
 from flamrad.run.data.pyrometer import read_reading
 from flamrad.run.data.reader import Reader
 from flamrad.run.data.scans import read_spectrum
@@ -32,7 +32,7 @@ _INHERITED = (
 )
 
 
-def _sight_faults(run: RunFile, sight: Sight, places: Places, whole: bool) -> Iterator[tuple[str, str]]:
+def _sight_faults(run: RunFile, sight: LineOfSight, places: Places, whole: bool) -> Iterator[tuple[str, str]]:
     # A name may only seem unknown, because the table that gives it has a fault.
     homes = {"gas_only": "measurement_table", "particles.material": "materials"}
     for key, message in reference_faults(run, sight.keys, places.names):
@@ -55,9 +55,9 @@ def _sight_faults(run: RunFile, sight: Sight, places: Places, whole: bool) -> It
             yield "thermocouple.gas", f'"{error.args[0]}" is not a known species. {suggest(*error.args)}'
 
 
-def _read_sight(run: RunFile, keys: Measurement, reader: Reader, calibrations: Calibrations) -> Sight:
+def _read_sight(run: RunFile, keys: Measurement, reader: Reader, calibrations: Calibrations) -> LineOfSight:
     setup, probe = run.setup_of(keys), run.thermocouple_of(keys)
-    return Sight(
+    return LineOfSight(
         keys.name,
         keys,
         setup,

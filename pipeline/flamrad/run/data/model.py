@@ -10,14 +10,14 @@ from flamrad.numerics.arrays import Array
 from flamrad.physics.thermocouples.convection import AIR
 from flamrad.run.data.instrument import Instrument
 from flamrad.run.data.pyrometer import Reading
-from flamrad.run.data.scans import Scan, Spectrum, Trace
+from flamrad.run.data.scans import CalibratedSpectrum, Scan, Trace
 from flamrad.run.data.traverses import Traverse
 from flamrad.run.keys.requirements import radiation_keys
 from flamrad.run.keys.run_file import MODEL, Measurement, RunFile, Setup, Thermocouple
 
 
 @dataclass(frozen=True)
-class Sight:
+class LineOfSight:
     """One measurement: its keys, with the run's filled in, and its data."""
 
     name: str
@@ -25,7 +25,7 @@ class Sight:
     setup: Setup
     probe: Thermocouple
     scans: tuple[Scan, ...]
-    spectrum: Spectrum | None
+    spectrum: CalibratedSpectrum | None
     traverse: Traverse | None
     air: Trace | None
     reading: Reading | None
@@ -60,7 +60,7 @@ class Run:
     path: Path
     keys: RunFile
     instrument: Instrument | None
-    sights: tuple[Sight, ...]
+    sights: tuple[LineOfSight, ...]
     optical_constants: dict[str, tuple[Array, Array, Array]]  # by material
     overrides: dict[str, Any]
     digests: dict[str, str]  # SHA-256 by path from the run file
@@ -88,7 +88,7 @@ class Run:
         """Whether the scans are calibrated by a table with no unit, and so give no absolute intensity."""
         return any(instrument.relative for instrument in self.instruments)
 
-    def is_relative(self, sight: Sight) -> bool:
+    def is_relative(self, sight: LineOfSight) -> bool:
         """Whether only the shape of the measurement's spectrum is known."""
         return sight.spectrum.relative if sight.spectrum else bool(sight.scans) and self.relative
 
@@ -100,7 +100,7 @@ class Run:
         name = self.sights[index].keys.gas_only
         return self.index_of(name) if name and name != MODEL else None
 
-    def is_gas_only(self, sight: Sight) -> bool:
+    def is_gas_only(self, sight: LineOfSight) -> bool:
         """Whether another measurement names this one as its gas_only."""
         return any(other.keys.gas_only == sight.name for other in self.sights)
 

@@ -51,7 +51,7 @@ class Readings:
 
 
 @dataclass(frozen=True)
-class Step:
+class SignalStep:
     place: float
     spacing: float  # of the samples there
     factor: float
@@ -236,7 +236,7 @@ def _switched(axis: str, size: int, at: int) -> Array:
     return after if axis == "time" or 2 * at > size else ~after
 
 
-def find_steps(label: str, axis: str, x: Array, y: Array, noise: Array) -> tuple[Step, ...]:
+def find_steps(label: str, axis: str, x: Array, y: Array, noise: Array) -> tuple[SignalStep, ...]:
     found = []
     for at, factor in artefacts.steps(y, noise, resolved=axis != "wavelength"):
         if axis == "wavelength" and any(
@@ -248,7 +248,7 @@ def find_steps(label: str, axis: str, x: Array, y: Array, noise: Array) -> tuple
             "there, as when a range or gain is switched."
         )
         error = np.nan_to_num(np.abs(y * np.log(factor))) * _switched(axis, x.size, at)
-        found.append(Step(x[at], x[at + 1] - x[at], factor, Defect(Flag.SIGNAL_STEP, text, x, error)))
+        found.append(SignalStep(x[at], x[at + 1] - x[at], factor, Defect(Flag.SIGNAL_STEP, text, x, error)))
     return tuple(sorted(found, key=lambda step: -step.defect.error.sum())[:MOST_STEPS])
 
 

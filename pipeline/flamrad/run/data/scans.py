@@ -21,7 +21,7 @@ from flamrad.run.data.columns import Note, Sheet, mean_of_known, read_sheet
 from flamrad.run.data.darks import dark_mismatch
 from flamrad.run.data.defects import Defect
 from flamrad.run.data.frames import as_repeats, disagreement, drift
-from flamrad.run.data.recorder import Readings, Step
+from flamrad.run.data.recorder import Readings, SignalStep
 from flamrad.run.data.setting_changes import is_gated, stated_settings
 from flamrad.run.keys.data_files import ScanFile, SpectralFile, SpectrumFile
 from flamrad.signals.artefacts import bridging_error
@@ -47,7 +47,7 @@ class Trace:
 
 
 @dataclass(frozen=True)
-class Spectrum(Trace):
+class CalibratedSpectrum(Trace):
     """y is per unit wavelength: in SI or, if `relative`, on a scale of its own."""
 
     relative: bool
@@ -65,7 +65,7 @@ class Scan(Trace):
     drift: float  # relative standard error of the whole scan, from its repeats
     exposure: Exposure | None = None  # from the file's header; `match_exposures` applies it
     overruled: str | None = None  # the unit that the file gives its signal, where `units` gives another
-    steps: tuple[Step, ...] = ()
+    steps: tuple[SignalStep, ...] = ()
     settings: Settings = ()  # the rest of its header
 
     def over(self, gain: float) -> "Scan":
@@ -119,7 +119,7 @@ def _trace(
     return Trace(sheet.path, sheet.label, axis, x, y, noise, (*of_file, *notes), fingerprint, defects=found)
 
 
-def _with_steps(trace: Trace) -> tuple[Trace, tuple[Step, ...]]:
+def _with_steps(trace: Trace) -> tuple[Trace, tuple[SignalStep, ...]]:
     steps = recorder.find_steps(trace.label, trace.axis, trace.x, trace.y, trace.noise)
     return replace(trace, defects=(*trace.defects, *(step.defect for step in steps))), steps
 
@@ -308,7 +308,7 @@ def read_scan(spec: ScanFile, folder: Path) -> Scan:
     )
 
 
-def read_spectrum(spec: SpectrumFile, folder: Path) -> Spectrum:
+def read_spectrum(spec: SpectrumFile, folder: Path) -> CalibratedSpectrum:
     """A calibrated spectrum, as energy per unit wavelength whichever way it was given."""
     sheet = as_repeats(read_sheet(spec, SPECTRUM_ROLES, folder), spec)
     wavelength, (numbers, unit) = wavelengths(sheet, spec.medium), sheet.light()
@@ -322,7 +322,7 @@ def read_spectrum(spec: SpectrumFile, folder: Path) -> Spectrum:
         notes.append((Flag.RELATIVE_ONLY, text))
     scale = unit.factor(wavelength) / spec.gain.value
     trace, _ = _with_steps(_trace(readings, mean_of_known(repeats), notes, defects, scale, least=2))
-    return Spectrum(**vars(trace), relative=not unit.absolute)
+    return CalibratedSpectrum(**vars(trace), relative=not unit.absolute)
 
 
 def read_transmittance(spec: SpectralFile, folder: Path) -> Trace:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from itertools import groupby, islice
 
 from flamrad.formats.tables.column_names import key
-from flamrad.formats.tables.settings import is_exposure
+from flamrad.formats.tables.header_settings import is_exposure
 from flamrad.formats.tables.table import Settings, shown
 from flamrad.run.data.columns import Sheet
 
@@ -54,7 +54,7 @@ MOST_SWITCHES, FEWEST_ROWS, MOST_COLUMNS = 2, 6, 50
 
 
 @dataclass(frozen=True)
-class Change:
+class SettingChange:
     label: str
     own: str
     other: str  # either is empty where the file does not state the setting
@@ -98,7 +98,7 @@ def _are_alike(first: str, second: str, slack: float) -> bool:
     return True
 
 
-def _is_harmless(change: Change) -> bool:
+def _is_harmless(change: SettingChange) -> bool:
     words, stated = _words(change.label), [value for value in (change.own, change.other) if value]
     if all(map(_STAMP.search, stated)) or ("time" in words and all(":" in value for value in stated)):
         return True
@@ -128,7 +128,7 @@ def _added_by_hand(header: dict[str, tuple[str, str]]) -> dict[str, tuple[str, s
     return {name: line for name, line in header.items() if short and _words(line[0]).isdisjoint(_SUBJECTS)}
 
 
-def changes_between(own: Settings, other: Settings, harmless: Collection[str] = ()) -> list[Change]:
+def changes_between(own: Settings, other: Settings, harmless: Collection[str] = ()) -> list[SettingChange]:
     """`harmless` holds the labels that the user has let through.
 
     A setting that only one file states counts too, since programs leave out what is switched off. But long
@@ -141,19 +141,19 @@ def changes_between(own: Settings, other: Settings, harmless: Collection[str] = 
         first, second = (_added_by_hand(header) for header in (first, second))
     allowed = {key(_without_unit(label)) for label in harmless}
     changes = (
-        Change(label, first.get(name, ("", ""))[1], second.get(name, ("", ""))[1])
+        SettingChange(label, first.get(name, ("", ""))[1], second.get(name, ("", ""))[1])
         for name, (label, _) in (second | first).items()
         if key(_without_unit(label)) not in allowed
     )
     return [change for change in changes if change.own != change.other and not _is_harmless(change)]
 
 
-def named(changes: list[Change]) -> str:
+def named(changes: list[SettingChange]) -> str:
     more = len(changes) - MOST_NAMED
     return ", ".join(map(str, changes[:MOST_NAMED])) + (f", and {more} more" if more > 0 else "")
 
 
-def let_through(changes: list[Change]) -> str:
+def let_through(changes: list[SettingChange]) -> str:
     """The key that declares these changes harmless."""
     labels = (" ".join(re.sub(r'["\\]', " ", change.label).split()) for change in changes)
     return "harmless_settings = [" + ", ".join(f'"{label}"' for label in labels) + "]"

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from flamrad.run.draft.earlier import Keys, entry_keys, shared_keys
+from flamrad.run.draft.file_roles import STANDARDS, FileRoles, common_needs, lacking
 from flamrad.run.draft.items import Holds, Item
 from flamrad.run.draft.offers import INTRODUCTION, section, toml_value
-from flamrad.run.draft.plan import STANDARDS, Plan, common_needs, lacking
 from flamrad.run.draft.scan_keys import AS_BEFORE, merged, scan_format
-from flamrad.run.draft.standards import named_temperature
+from flamrad.run.draft.standard_scans import named_temperature
 from flamrad.run.keys.calibration import Blackbody, Calibration, Drum, Lamp, WavelengthStandard
 from flamrad.run.keys.marks import PLACEHOLDER
 
@@ -15,17 +15,17 @@ _TABLES = ("format", "description", "scan_format", "drum", "wavelength", "blackb
 _OWN = 'Its own gain or zero goes here: { file = "…", gain = 2, zero = "0.1 mV" }.'
 
 
-def _old_format(plan: Plan) -> Keys:
+def _old_format(plan: FileRoles) -> Keys:
     return shared_keys([], plan.earlier.calibration.get("scan_format", {}))[0]
 
 
-def shared_layout(plan: Plan) -> Keys:
+def shared_layout(plan: FileRoles) -> Keys:
     """What the calibration states of the layout for the run's scans too."""
     old = _old_format(plan)
     return merged(old, lacking(common_needs(plan.found.of(Holds.SCAN, *STANDARDS)) or {}, old))
 
 
-def _entry(plan: Plan, item: Item, old: list[str | Keys]) -> str | Keys:
+def _entry(plan: FileRoles, item: Item, old: list[str | Keys]) -> str | Keys:
     same, varied = shared_keys(map(entry_keys, old), {})
     keys = same | {key: PLACEHOLDER for key in varied if key in ("gain", "zero")}
     keys = merged(keys, lacking(item.needs, shared_layout(plan) | keys))
@@ -36,18 +36,18 @@ def _entry(plan: Plan, item: Item, old: list[str | Keys]) -> str | Keys:
     return {"file": item.label} | keys if keys else item.label
 
 
-def _source_entry(plan: Plan, item: Item) -> str | Keys:
+def _source_entry(plan: FileRoles, item: Item) -> str | Keys:
     old = plan.earlier.calibration
     return _entry(plan, item, [source["scan"] for source in old.get("blackbody") or old.get("lamp", [])])
 
 
-def _guess(plan: Plan, item: Item) -> str:
+def _guess(plan: FileRoles, item: Item) -> str:
     laid_out = "columns" in lacking(item.needs, shared_layout(plan))
     reason = plan.reasons.get(item.label, "its name")
     return f"GUESS from {reason}.{' Its columns are a GUESS from the numbers.' * laid_out}"
 
 
-def _scan_format(plan: Plan) -> Iterator[str]:
+def _scan_format(plan: FileRoles) -> Iterator[str]:
     scans, old = plan.found.of(*STANDARDS), plan.earlier.calibration
     keys, zeroing = _old_format(plan), plan.zeroing(scans)
     if not old and not all(item.exposed for item in scans):
@@ -59,7 +59,7 @@ def _scan_format(plan: Plan) -> Iterator[str]:
     yield from scan_format(plan, heading, scans, keys, needs, "the calibration's own scans")
 
 
-def _scale(plan: Plan) -> Iterator[str]:
+def _scale(plan: FileRoles) -> Iterator[str]:
     scans, old = plan.found.of(Holds.SCAN, *STANDARDS), plan.earlier.calibration
     unscaled = [item for item in scans if not item.roles & {"wavelength", "wavenumber"}]
     if "columns" in _old_format(plan) and "drum" not in old:
@@ -89,7 +89,7 @@ def _scale(plan: Plan) -> Iterator[str]:
     yield from section("[wavelength]", WavelengthStandard, scale, notes, without)
 
 
-def _blackbody(plan: Plan, item: Item) -> Iterator[str]:
+def _blackbody(plan: FileRoles, item: Item) -> Iterator[str]:
     old = plan.earlier.calibration.get("blackbody", [])
     same, varied = shared_keys(({"emissivity": 1} | source for source in old), {})
     keys = {
@@ -107,7 +107,7 @@ def _blackbody(plan: Plan, item: Item) -> Iterator[str]:
     yield from section("[[blackbody]]", Blackbody, keys, notes)
 
 
-def _lamp(plan: Plan, item: Item) -> Iterator[str]:
+def _lamp(plan: FileRoles, item: Item) -> Iterator[str]:
     tables, old = plan.found.of(Holds.RADIANCE), plan.earlier.calibration.get("lamp", [])
     radiance: str | Keys = old[0]["radiance"] if len(old) == 1 else PLACEHOLDER
     note = "The lamp's table of wavelength and radiance."
@@ -120,7 +120,7 @@ def _lamp(plan: Plan, item: Item) -> Iterator[str]:
     yield from section("[[lamp]]", Lamp, keys, {"scan": f"{_guess(plan, item)} {_OWN}", "radiance": note})
 
 
-def calibration_lines(plan: Plan) -> Iterator[str]:
+def calibration_lines(plan: FileRoles) -> Iterator[str]:
     old = plan.earlier.calibration
     top = {key: value for key, value in old.items() if key not in (*_TABLES, "date")}
     # Two sources give the offset themselves.

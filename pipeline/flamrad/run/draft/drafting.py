@@ -11,10 +11,10 @@ from flamrad.errors import InputError
 from flamrad.formats.atomic import writing
 from flamrad.run.draft.calibration_text import calibration_lines
 from flamrad.run.draft.earlier import Earlier, read_earlier
+from flamrad.run.draft.file_roles import FileRoles, make_plan
 from flamrad.run.draft.items import Holds
 from flamrad.run.draft.logbook import GUESSES, draft_rows, logbook_bytes
 from flamrad.run.draft.offers import comment, count_marks
-from flamrad.run.draft.plan import Plan, make_plan
 from flamrad.run.draft.run_text import run_lines
 from flamrad.run.draft.survey import CALIBRATION, survey
 from flamrad.run.keys.validation import walk
@@ -33,7 +33,7 @@ class Draft:
     own_logbook: str | None
 
 
-def _unused(plan: Plan, named: set[str]) -> dict[str, str]:
+def _unused(plan: FileRoles, named: set[str]) -> dict[str, str]:
     home = "is not in the logbook" if plan.blocks is not None else "fits no measurement by its name"
     remedies = {
         Holds.AIR: "a transmittance. If it is that of the air path, state air_transmittance.",
@@ -50,7 +50,7 @@ def _unused(plan: Plan, named: set[str]) -> dict[str, str]:
     } | plan.found.unplaced
 
 
-def _guesses(plan: Plan, named: set[str]) -> list[str]:
+def _guesses(plan: FileRoles, named: set[str]) -> list[str]:
     what = {
         Holds.BLACKBODY: "a blackbody",
         Holds.LAMP: "a lamp",

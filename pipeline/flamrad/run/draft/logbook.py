@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 from flamrad.formats.csv_out import csv_encoded
 from flamrad.run.draft.earlier import Keys
+from flamrad.run.draft.file_roles import FileRoles, common_needs, lacking
 from flamrad.run.draft.grouping import Group, is_clean, likely_material, likely_partner
 from flamrad.run.draft.items import Holds, Item
-from flamrad.run.draft.plan import Plan, common_needs, lacking
 from flamrad.run.keys.data_files import TableFormat
 from flamrad.run.keys.marks import PLACEHOLDER
 from flamrad.run.keys.measurement_table import PLACES
@@ -42,7 +42,7 @@ def _cells(prefix: str, keys: Keys) -> Iterator[tuple[str, str]]:
             yield f"{prefix}{key}", f"{value[0]} to {value[-1]}" if isinstance(value, list) else str(value)
 
 
-def _layout(plan: Plan, item: Item, number: int) -> Row:
+def _layout(plan: FileRoles, item: Item, number: int) -> Row:
     """What this file needs and others of its kind do not, so that the run file cannot state it once."""
     name = FORMATS[item.kind]
     stated = plan.earlier.run.get(f"{name}_format", {})
@@ -57,7 +57,7 @@ def _layout(plan: Plan, item: Item, number: int) -> Row:
     return dict(_cells(f"{name}.", own | ({} if once else lacking(item.needs, stated))))
 
 
-def _files(plan: Plan, files: Group) -> Row:
+def _files(plan: FileRoles, files: Group) -> Row:
     row, scans = {}, files.of(Holds.SCAN)
     for number, scan in enumerate(scans, 1):
         row[f"scan{number}"] = _file(scan)
@@ -76,7 +76,7 @@ def _files(plan: Plan, files: Group) -> Row:
     return row
 
 
-def _readings(plan: Plan, files: Group, laden: bool) -> Row:
+def _readings(plan: FileRoles, files: Group, laden: bool) -> Row:
     row, spectral = {}, files.of(Holds.SCAN, Holds.SPECTRUM)
     if not spectral and not files.of(Holds.LOG):
         row[next((k for k in ("intensity", "emissive_power") if k in plan.earlier.used), "pyrometer")] = (
@@ -89,7 +89,7 @@ def _readings(plan: Plan, files: Group, laden: bool) -> Row:
     return row
 
 
-def _varied(plan: Plan, files: Group, laden: bool) -> Row:
+def _varied(plan: FileRoles, files: Group, laden: bool) -> Row:
     """What changed from one measurement to the next in the earlier run."""
     prefixes = {
         "setup": "",
@@ -129,7 +129,7 @@ def _guesses(row: Row, files: Group, clean: list[str]) -> str:
     )
 
 
-def draft_rows(plan: Plan) -> list[Row]:
+def draft_rows(plan: FileRoles) -> list[Row]:
     clean, rows = [files.name for files in plan.groups if is_clean(files.name)], []
     for files in plan.groups:
         laden = files.name not in clean and bool(clean or "particles" in plan.earlier.used)

@@ -6,10 +6,10 @@ from typing import Any
 
 from flamrad.run.draft.calibration_text import shared_layout
 from flamrad.run.draft.earlier import Keys
+from flamrad.run.draft.file_roles import FileRoles, common_needs, lacking
 from flamrad.run.draft.items import Holds
 from flamrad.run.draft.logbook import ALWAYS, FORMATS, Row
 from flamrad.run.draft.offers import INTRODUCTION, comment, section, toml_key, toml_value
-from flamrad.run.draft.plan import Plan, common_needs, lacking
 from flamrad.run.draft.scan_keys import layout_notes, merged, scan_format
 from flamrad.run.keys.data_files import TableFormat
 from flamrad.run.keys.fields import output_name
@@ -47,7 +47,7 @@ _GUIDE = (
 class _Run:
     """The plan, with what the logbook states already."""
 
-    def __init__(self, plan: Plan, rows: list[Row]) -> None:
+    def __init__(self, plan: FileRoles, rows: list[Row]) -> None:
         self.plan, self.found, self.old = plan, plan.found, plan.earlier.run
         self.columns = {column for row in rows for column in (*row, *ALWAYS)}
         blocks = plan.blocks or []
@@ -219,7 +219,7 @@ def _guide(run: _Run) -> Iterator[str]:
         )
 
 
-def run_lines(plan: Plan, rows: list[Row]) -> Iterator[str]:
+def run_lines(plan: FileRoles, rows: list[Row]) -> Iterator[str]:
     run = _Run(plan, rows)
     for part in (_top, _setup, _thermocouple, _scans, _formats, _particles, _guide):
         yield from part(run)

@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterator
 
 from flamrad.run.draft.earlier import Keys
+from flamrad.run.draft.file_roles import FileRoles
 from flamrad.run.draft.items import Item
 from flamrad.run.draft.offers import count_marks, section
-from flamrad.run.draft.plan import Plan
 from flamrad.run.keys.data_files import ScanFormat
 from flamrad.run.keys.marks import PLACEHOLDER
 
@@ -45,14 +45,14 @@ def layout_notes(keys: Keys, needs: Keys, items: list[Item]) -> dict[str, str]:
     return notes
 
 
-def _dark_note(plan: Plan, dark: str) -> str:
+def _dark_note(plan: FileRoles, dark: str) -> str:
     if dark == PLACEHOLDER:
         return f"The scan with the shutter closed: {' or '.join(item.label for item in plan.common_darks())}."
     return f"GUESS from {plan.reasons[dark]}: a scan with the shutter closed, which is subtracted first."
 
 
 def scan_format(
-    plan: Plan,
+    plan: FileRoles,
     heading: str,
     scans: list[Item],
     keys: Keys,

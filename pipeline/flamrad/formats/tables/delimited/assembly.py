@@ -86,7 +86,7 @@ def _without_comments(grid: Grid, rows: list[int]) -> tuple[list[int], list[str]
     ]
 
 
-def _restarts(grid: Grid, rows: list[int], shape: extent.Shape) -> list[str]:
+def _restarts(grid: Grid, rows: list[int], shape: extent.NumericColumns) -> list[str]:
     """A note if, after an empty line, the first column starts over: the sign of a second table."""
     breaks = np.flatnonzero(np.diff(rows) > 1) + 1
     if 2 * len(breaks) < len(rows):  # not a double-spaced file
@@ -120,7 +120,7 @@ def _check_unnamed(grid: Grid, rows: list[int], texts: list[str]) -> list[str]:
     return []
 
 
-def _widths(grid: Grid, rows: list[int], shape: extent.Shape, heading: Heading) -> tuple[int, int]:
+def _widths(grid: Grid, rows: list[int], shape: extent.NumericColumns, heading: Heading) -> tuple[int, int]:
     """How many cells a row must have, and how many it may."""
     firsts = [grid.row(index) for index in rows[:9]]
     titles = heading.names or (firsts[0] if grid.separator != " " else ())
@@ -133,7 +133,9 @@ def _widths(grid: Grid, rows: list[int], shape: extent.Shape, heading: Heading) 
     return max(shape.width, usual), most
 
 
-def _narrower_table(grid: Grid, end: int, shape: extent.Shape) -> tuple[tuple[str, ...], tuple[str, ...]]:
+def _narrower_table(
+    grid: Grid, end: int, shape: extent.NumericColumns
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The doubts and the remarks on a table with fewer columns, from position `end` of `grid.filled` on."""
     footer = grid.filled[end : end + 200]
     rows = [[cell for cell in grid.row(index) if cell] for index in footer]

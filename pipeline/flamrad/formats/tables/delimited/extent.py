@@ -18,7 +18,7 @@ _SUMMARY = re.compile(
 
 
 @dataclass(frozen=True)
-class Shape:
+class NumericColumns:
     """The columns that hold numbers in a typical row."""
 
     numeric: tuple[int, ...]
@@ -47,7 +47,7 @@ class Shape:
         return is_reading(lead) or (garbled is not None and self.count(cells)[0] > 0)
 
 
-def find_shape(grid: Grid, after: int) -> Shape:
+def find_shape(grid: Grid, after: int) -> NumericColumns:
     """The commonest pattern of numbers below line index `after`, favouring rows that hold little else."""
     weights: Counter[tuple[int, ...]] = Counter()
     below = [index for index in grid.sample if index > after]
@@ -63,7 +63,7 @@ def find_shape(grid: Grid, after: int) -> Shape:
             "if it is, check separator and header_line in its entry.",
             grid.path,
         )
-    return Shape(max(weights, key=lambda numeric: (len(numeric) > 1, weights[numeric])))
+    return NumericColumns(max(weights, key=lambda numeric: (len(numeric) > 1, weights[numeric])))
 
 
 def header_cells(grid: Grid, index: int, width: int) -> list[str]:
@@ -73,7 +73,7 @@ def header_cells(grid: Grid, index: int, width: int) -> list[str]:
     return [re.sub(r"^(#+|//|% )\s*", "", cells[0]), *cells[1:]]
 
 
-def names_columns(cells: list[str], shape: Shape) -> bool:
+def names_columns(cells: list[str], shape: NumericColumns) -> bool:
     """Whether the row could be the column names. A title has too few cells, and a setting has a colon."""
     named = sum(bool(cells[i]) for i in shape.numeric if i < len(cells))
     if len(cells) < shape.width or cells[0].endswith((":", "=")):
@@ -81,7 +81,7 @@ def names_columns(cells: list[str], shape: Shape) -> bool:
     return 2 * named > len(shape.numeric) or (2 * named == len(shape.numeric) and (named > 1 or not cells[0]))
 
 
-def _other_separator(grid: Grid, index: int, shape: Shape) -> bool:
+def _other_separator(grid: Grid, index: int, shape: NumericColumns) -> bool:
     """Whether the line is a row of the table, but divided by another separator than the rest."""
     cells = re.split(r"[\s;]+|,\s*" if "." in grid.lines[index] else r"[\s;]+", grid.lines[index].strip())
     short = len(grid.row(index)) < shape.width
@@ -92,7 +92,7 @@ def _other_separator(grid: Grid, index: int, shape: Shape) -> bool:
     )
 
 
-def _first_fitting(grid: Grid, shape: Shape, positions: range) -> int:
+def _first_fitting(grid: Grid, shape: NumericColumns, positions: range) -> int:
     for at in positions[:MAX_PREAMBLE]:
         if shape.fits(grid.row(grid.filled[at])):
             return at
@@ -102,7 +102,7 @@ def _first_fitting(grid: Grid, shape: Shape, positions: range) -> int:
     )
 
 
-def find_start(grid: Grid, shape: Shape, labelled_rows: bool, after: int = -1) -> int:
+def find_start(grid: Grid, shape: NumericColumns, labelled_rows: bool, after: int = -1) -> int:
     """The position in `grid.filled` of the first row. A damaged first row is kept, to be reported.
 
     With `labelled_rows`, so is a row such as "start,12" if column names stand right above it.
@@ -147,7 +147,7 @@ def _cut_number(grid: Grid, rows: list[int]) -> bool:
     return len(tail) < len(tails[0]) if fixed else not tail and len(whole) < min(map(len, wholes))
 
 
-def find_end(grid: Grid, shape: Shape, start: int) -> tuple[int, list[str]]:
+def find_end(grid: Grid, shape: NumericColumns, start: int) -> tuple[int, list[str]]:
     """The position in `grid.filled` after the last row, and notes on any numbers left out below it."""
     filled = grid.filled
 

@@ -164,7 +164,7 @@ def _with_other_rows(heading: Heading, rows: list[tuple[int, list[str]]]) -> Hea
     return replace(heading, others=tuple(others))
 
 
-def find_heading(grid: Grid, shape: extent.Shape, start: int) -> Heading:
+def find_heading(grid: Grid, shape: extent.NumericColumns, start: int) -> Heading:
     """The heading above position `start` of `grid.filled`; empty if there is none."""
     row = grid.row(grid.filled[start])
     above = [(index, _names(grid, index, row)) for index in grid.filled[max(0, start - _MOST_ROWS) : start]]
@@ -182,7 +182,7 @@ def find_heading(grid: Grid, shape: extent.Shape, start: int) -> Heading:
 
 def _names_and_units(
     grid: Grid,
-    shape: extent.Shape,
+    shape: extent.NumericColumns,
     row: list[str],
     above: list[tuple[int, list[str]]],
     rows: list[tuple[int, list[str]]],
@@ -229,7 +229,7 @@ def _names_and_units(
     return Heading()
 
 
-def stated_heading(grid: Grid, line: int) -> tuple[extent.Shape, int, Heading]:
+def stated_heading(grid: Grid, line: int) -> tuple[extent.NumericColumns, int, Heading]:
     """The rows' shape, the position of the first in `grid.filled`, and the heading on `line`."""
     start = bisect_right(grid.filled, line - 1)
     if line - 1 not in grid.filled[start - 1 : start] or start == len(grid.filled):
@@ -258,7 +258,7 @@ def stated_heading(grid: Grid, line: int) -> tuple[extent.Shape, int, Heading]:
     return shape, start, Heading(line - 1, tuple(names))
 
 
-def start_below_settings(grid: Grid, shape: extent.Shape, start: int) -> int:
+def start_below_settings(grid: Grid, shape: extent.NumericColumns, start: int) -> int:
     """Pass over a line or two of numeric settings, such as a date and time, above familiar names."""
     own = find_heading(grid, shape, start) if start else Heading()
     if _familiar(list(own.names)) > 1:

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from flamrad.formats.tables.column_names import is_unit, key, split_header, unbracket
 from flamrad.formats.tables.column_units import UNIT_WORD
-from flamrad.formats.tables.settings import read_settings
+from flamrad.formats.tables.header_settings import read_settings
 from flamrad.formats.tables.table import Label, Settings, Table
 
 _THORLABS_AXES: dict[str, Label] = {

@@ -16,7 +16,7 @@ _LONE_NUMBER = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?")
 
 
 @dataclass(frozen=True)
-class Section:
+class NumericLines:
     """A run of lines that start with a number, by index from 0. `stop` is the index after the last."""
 
     start: int
@@ -45,7 +45,7 @@ def worded_lines(text: str) -> dict[int, str]:
     return found
 
 
-def _section(lines: list[str], start: int, stop: int, decimal_commas: bool) -> Section | None:
+def _section(lines: list[str], start: int, stop: int, decimal_commas: bool) -> NumericLines | None:
     filled = [index for index in range(start, stop) if lines[index].strip(" \t,;\x1f")]
     if len(filled) < _LEAST_ROWS:
         return None
@@ -57,23 +57,25 @@ def _section(lines: list[str], start: int, stop: int, decimal_commas: bool) -> S
     for row in rows:
         cells = row.split(separator) if separator != " " else row.split()
         widths.append(max((i + 1 for i, cell in enumerate(cells) if is_value(cell.strip(' "'))), default=0))
-    return Section(filled[0], filled[-1] + 1, separator, max(widths)) if min(widths) else None
+    return NumericLines(filled[0], filled[-1] + 1, separator, max(widths)) if min(widths) else None
 
 
-def _sections(lines: list[str], worded: dict[int, str]) -> list[Section]:
+def _sections(lines: list[str], worded: dict[int, str]) -> list[NumericLines]:
     """Runs of one shape count as one table: text between them is a fault that its reader names."""
-    found: list[Section] = []
+    found: list[NumericLines] = []
     decimal_commas = any(re.search(r"[\t;] *-?\d+,\d", line) for line in lines[:: len(lines) // 2000 + 1])
     for above, below in pairwise([-1, *worded, len(lines)]):
         if section := _section(lines, above + 1, below, decimal_commas):
             if found and _continues(found[-1], section, worded):
                 last = found.pop()
-                section = Section(last.start, section.stop, last.separator, max(last.width, section.width))
+                section = NumericLines(
+                    last.start, section.stop, last.separator, max(last.width, section.width)
+                )
             found.append(section)
     return found
 
 
-def _continues(last: Section, section: Section, worded: dict[int, str]) -> bool:
+def _continues(last: NumericLines, section: NumericLines, worded: dict[int, str]) -> bool:
     if last.separator != section.separator:
         return False
     between = [worded[index] for index in range(last.stop, section.start) if index in worded]
@@ -83,7 +85,7 @@ def _continues(last: Section, section: Section, worded: dict[int, str]) -> bool:
     return last.width == section.width or asides
 
 
-def _stated(sections: list[Section], layout: Layout, path: Path) -> Section | None:
+def _stated(sections: list[NumericLines], layout: Layout, path: Path) -> NumericLines | None:
     if layout.header_line:
         return next((section for section in sections if section.stop > layout.header_line), sections[-1])
     if isinstance(layout.sheet, int):

@@ -15,7 +15,7 @@ from zipfile import ZipFile
 
 from flamrad.formats.tables.delimited.text_rows import Grid
 from flamrad.formats.tables.table import Layout, damaged_as
-from flamrad.formats.tables.workbooks.limits import Tally
+from flamrad.formats.tables.workbooks.size_limits import Tally
 from flamrad.formats.tables.workbooks.worksheet import (
     Worksheet,
     cell_text,

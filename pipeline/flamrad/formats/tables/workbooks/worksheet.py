@@ -18,7 +18,7 @@ from flamrad.formats.tables.delimited.text_rows import (
     is_reading,
 )
 from flamrad.formats.tables.table import MAX_PREAMBLE, Layout, check_size, choose_sheet
-from flamrad.formats.tables.workbooks.limits import Tally
+from flamrad.formats.tables.workbooks.size_limits import Tally
 
 Place = tuple[int, int]  # row and column, from 0
 

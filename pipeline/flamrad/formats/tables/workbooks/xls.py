@@ -9,7 +9,7 @@ from typing import Any
 from flamrad.errors import import_extra
 from flamrad.formats.tables.delimited.text_rows import Grid
 from flamrad.formats.tables.table import Layout, damaged_as
-from flamrad.formats.tables.workbooks.limits import Tally
+from flamrad.formats.tables.workbooks.size_limits import Tally
 from flamrad.formats.tables.workbooks.worksheet import (
     Place,
     Worksheet,

@@ -6,13 +6,13 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from flamrad.present.report.calibration_history import Calibration
+from flamrad.present.report.calibration_history import UsedCalibration
 from flamrad.present.report.figures.sheet import BLUE, GRAY, Look, literal, new_sheet, series_look
 
 MOST_CURVES = 5
 
 
-def drift(calibrations: Sequence[Calibration]) -> Figure | None:
+def drift(calibrations: Sequence[UsedCalibration]) -> Figure | None:
     steps = [calibration for calibration in calibrations if calibration.change]
     if not steps:
         return None

@@ -6,16 +6,16 @@ import xarray as xr
 from flamrad.dataset.rounding import ABSENT
 from flamrad.present.basis import line_of_sight_sentences
 from flamrad.present.report.contents import known, luminous, numbers, words
-from flamrad.present.report.markup import Table
-from flamrad.present.report.tables.columns import Column, favoured, joined, plain, ranges, uncertain
+from flamrad.present.report.markup import HtmlTable
 from flamrad.present.report.tables.results import brightness, wall_matters, without_wall
+from flamrad.present.report.tables.variable_columns import Column, favoured, joined, plain, ranges, uncertain
 from flamrad.present.report.wording import band_name, rounded, signed_percent
 
 _ONE_WAVELENGTH = 1.0011  # the ratio of the limits that stand for a single wavelength
 _WORTH_A_LINE = 0.005  # relative change in the fourth power of the mean temperature
 
 
-def fit_quality(ds: xr.Dataset) -> Table | None:
+def fit_quality(ds: xr.Dataset) -> HtmlTable | None:
     columns = [
         ranges(ds, "v·S₀", "10⁻⁶ m", ("fit_thickness_min", "fit_thickness_max"), ".3g", 1e6),
         ranges(ds, "Temperature", "K", ("fit_temperature_min", "fit_temperature_max"), ".0f"),
@@ -27,7 +27,7 @@ def fit_quality(ds: xr.Dataset) -> Table | None:
     return joined(ds, "The two forms compared", columns, remark, dim="material")
 
 
-def fitted_points(ds: xr.Dataset) -> Table | None:
+def fitted_points(ds: xr.Dataset) -> HtmlTable | None:
     columns = [
         uncertain(ds, "v·S₀", "10⁻⁶ m", "absorption_thickness", 1e6),
         uncertain(ds, "Path's εp", "", "path_emittance_particles"),
@@ -44,7 +44,7 @@ def _bands(ds: xr.Dataset) -> Column:
     return heading, unit, [f"{middle[i]:.4g}" if single[i] else cell for i, cell in enumerate(cells)]
 
 
-def conditions(ds: xr.Dataset) -> Table | None:
+def conditions(ds: xr.Dataset) -> HtmlTable | None:
     of_band = [
         _bands(ds),
         plain(ds, "Share of σT⁴", "in the band", "band_fraction", ".3g"),
@@ -66,7 +66,7 @@ def _largest(ds: xr.Dataset, heading: str, name: str) -> Column:
     return heading, "K", cells
 
 
-def corrections(ds: xr.Dataset) -> Table | None:
+def corrections(ds: xr.Dataset) -> HtmlTable | None:
     columns = [
         _largest(ds, "For radiation", "radiation_correction"),
         _largest(ds, "For conduction", "conduction_correction"),
@@ -77,7 +77,7 @@ def corrections(ds: xr.Dataset) -> Table | None:
     return joined(ds, "The thermocouple's corrections", columns, remark)
 
 
-def uniformity(ds: xr.Dataset) -> Table | None:
+def uniformity(ds: xr.Dataset) -> HtmlTable | None:
     errors = [signed_percent(x) for x in numbers(ds, "uniform_error")]
     remark = (
         "This is how far the intensity would be off if the flame were one uniform layer at its mean "
@@ -88,7 +88,7 @@ def uniformity(ds: xr.Dataset) -> Table | None:
     return joined(ds, "How uniform the flame is", [column], remark)
 
 
-def coverage(ds: xr.Dataset) -> Table | None:
+def coverage(ds: xr.Dataset) -> HtmlTable | None:
     places = {"Beyond the ends": "traverse_end_error", "Between the points": "traverse_spacing_error"}
     columns = [
         (place, "", [signed_percent(x) if abs(x) > _WORTH_A_LINE else ABSENT for x in numbers(ds, name)])
@@ -98,7 +98,7 @@ def coverage(ds: xr.Dataset) -> Table | None:
     return joined(ds, "What the traverse may miss", columns, remark)
 
 
-def continuum(ds: xr.Dataset) -> Table | None:
+def continuum(ds: xr.Dataset) -> HtmlTable | None:
     columns = [
         uncertain(ds, "α at 1 µm", "1/m", "continuum_coefficient"),
         uncertain(ds, "β", "", "continuum_exponent"),
@@ -110,7 +110,7 @@ def continuum(ds: xr.Dataset) -> Table | None:
     return joined(ds, "Continuum", columns, remark)
 
 
-def band_ratios(ds: xr.Dataset, particles: bool = False) -> Table | None:
+def band_ratios(ds: xr.Dataset, particles: bool = False) -> HtmlTable | None:
     ratios, u = numbers(ds, "band_ratio"), numbers(ds, "u_band_ratio")
     columns = [uncertain(ds, "Whole band", "", "intensity_ratio")]
     for n, name in enumerate(words(ds, "gas_band")):
@@ -127,7 +127,7 @@ def band_ratios(ds: xr.Dataset, particles: bool = False) -> Table | None:
     return joined(ds, title, columns, remark, only=only.tolist())
 
 
-def retrieval(ds: xr.Dataset) -> Table | None:
+def retrieval(ds: xr.Dataset) -> HtmlTable | None:
     columns = [
         uncertain(ds, "Thermocouple", "K", "mean_temperature"),
         uncertain(ds, "Retrieved", "K", "retrieved_temperature"),

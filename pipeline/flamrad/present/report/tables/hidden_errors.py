@@ -9,7 +9,7 @@ from flamrad.dataset.access import texts, values
 from flamrad.dataset.faults import BY_NAME
 from flamrad.dataset.rounding import ABSENT
 from flamrad.dataset.verdict import UNTESTED, WORTH_NAMING, measurement_that_shows
-from flamrad.present.report.markup import Row, Table
+from flamrad.present.report.markup import HtmlTable, Row
 
 _SLIGHT = 0.01
 _MOST_MATERIALS = 4  # with more, one column gives the worst of them
@@ -33,7 +33,7 @@ def _sentence_case(words: str) -> str:
     return words[:1].upper() + words[1:]
 
 
-def hidden_errors(ds: xr.Dataset) -> Table | None:
+def hidden_errors(ds: xr.Dataset) -> HtmlTable | None:
     """The faults that could do most come first."""
     if "hidden_error" not in ds:
         return None
@@ -51,4 +51,4 @@ def hidden_errors(ds: xr.Dataset) -> Table | None:
         cells = [_in_words(own[at]) for own in columns.values()]
         rows.append(Row([_sentence_case(title), *cells, _sentence_case(shown_by) or ABSENT]))
     headings = [("Fault", ""), *((title, "could be off by") for title in columns), ("What would show it", "")]
-    return Table("", headings, rows, _REMARK) if rows else None
+    return HtmlTable("", headings, rows, _REMARK) if rows else None

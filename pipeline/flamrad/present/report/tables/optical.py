@@ -6,9 +6,9 @@ import xarray as xr
 from flamrad.dataset.rounding import ABSENT
 from flamrad.present.basis import line_of_sight_sentences
 from flamrad.present.report.contents import known, numbers, words
-from flamrad.present.report.markup import Row, Table
-from flamrad.present.report.tables.columns import Column, joined, plain, uncertain
+from flamrad.present.report.markup import HtmlTable, Row
 from flamrad.present.report.tables.results import only_optical, position
+from flamrad.present.report.tables.variable_columns import Column, joined, plain, uncertain
 from flamrad.present.report.wording import signed_percent
 
 
@@ -22,7 +22,7 @@ def _law(exponent: float) -> str:
     return {"0": "gray", "1": "as 1/λ"}.get(f"{exponent + 0.0:.2g}", f"as 1/λ^{exponent:.2g}")
 
 
-def temperatures(ds: xr.Dataset, leading: bool) -> Table | None:
+def temperatures(ds: xr.Dataset, leading: bool) -> HtmlTable | None:
     """These lead the page of a run that has no εp. Otherwise they are a check, and follow the spectra."""
     if leading == known(ds, "emittance_particles").any():
         return None
@@ -45,7 +45,7 @@ def temperatures(ds: xr.Dataset, leading: bool) -> Table | None:
     return joined(ds, title, columns, " ".join(remarks), longest=30)
 
 
-def schmidt(ds: xr.Dataset) -> Table | None:
+def schmidt(ds: xr.Dataset) -> HtmlTable | None:
     columns = [
         uncertain(ds, "Absorptance", "", "absorptance"),
         uncertain(ds, "Emission temperature", "K, over the band", "emission_temperature"),
@@ -62,7 +62,7 @@ def schmidt(ds: xr.Dataset) -> Table | None:
     )
 
 
-def readings(ds: xr.Dataset) -> Table | None:
+def readings(ds: xr.Dataset) -> HtmlTable | None:
     columns = [
         plain(ds, "Readings averaged", "", "reading_count", ".0f"),
         ("Drift", "over the time averaged", [signed_percent(x) for x in numbers(ds, "reading_drift")]),
@@ -71,7 +71,7 @@ def readings(ds: xr.Dataset) -> Table | None:
     return joined(ds, "The pyrometer's or radiometer's readings", columns)
 
 
-def steadiness(ds: xr.Dataset) -> Table | None:
+def steadiness(ds: xr.Dataset) -> HtmlTable | None:
     columns = [
         _percent(ds, "Flicker", "rms", "flicker"),
         _percent(ds, "Scatter between scans", "", "scan_repeatability"),
@@ -82,7 +82,7 @@ def steadiness(ds: xr.Dataset) -> Table | None:
     return joined(ds, "How steady the signal was", columns)
 
 
-def overlaps(ds: xr.Dataset) -> Table | None:
+def overlaps(ds: xr.Dataset) -> HtmlTable | None:
     """A row for each joint between scans of different ranges."""
     names, files = words(ds, "scan_measurement"), words(ds, "scan_file")
     lower, upper, step = (numbers(ds, f"overlap_{part}") for part in ("lower", "upper", "step"))
@@ -94,4 +94,4 @@ def overlaps(ds: xr.Dataset) -> Table | None:
     remark = (
         "The step is how much brighter the scan reads than the range that it overlaps. It should be near 0."
     )
-    return Table("Where scans of different ranges are joined", headings, rows, remark) if rows else None
+    return HtmlTable("Where scans of different ranges are joined", headings, rows, remark) if rows else None

@@ -10,8 +10,8 @@ from flamrad.dataset.schema import VARIABLES
 from flamrad.present.basis import NOTICEABLE, wall_share
 from flamrad.present.constants import constant_cells, constant_parts, has_constant, points_fitted
 from flamrad.present.report.contents import known, numbers
-from flamrad.present.report.markup import Table
-from flamrad.present.report.tables.columns import Column, favoured, joined, plain, uncertain
+from flamrad.present.report.markup import HtmlTable
+from flamrad.present.report.tables.variable_columns import Column, favoured, joined, plain, uncertain
 from flamrad.present.report.wording import interval, rounded, typeset
 
 _CONSTANTS = ("path_absorption_constant", "absorption_constant")
@@ -35,7 +35,7 @@ def _constant(ds: xr.Dataset, heading: str, name: str) -> Column:
     return heading, "1/m", cells
 
 
-def constants(ds: xr.Dataset) -> Table | None:
+def constants(ds: xr.Dataset) -> HtmlTable | None:
     if not ds.sizes.get("material"):
         return None
     columns: list[Column] = [
@@ -85,7 +85,7 @@ def position(ds: xr.Dataset) -> Column:
     return plain(ds, "Position", "cm", "position", ".5g", 100)
 
 
-def measurements(ds: xr.Dataset) -> Table | None:
+def measurements(ds: xr.Dataset) -> HtmlTable | None:
     """What there is no room for here is among the further values."""
     if only_optical(ds):
         return None
@@ -118,7 +118,7 @@ def own_variables(ds: xr.Dataset) -> dict[str, xr.Variable]:
     return {str(name): ds.variables[name] for name in added}
 
 
-def own_values(ds: xr.Dataset, dim: str) -> Table | None:
+def own_values(ds: xr.Dataset, dim: str) -> HtmlTable | None:
     columns = [_own_column(name, own) for name, own in own_variables(ds).items() if own.dims == (dim,)]
     remark = "These have no uncertainty, and flamrad has not checked them."
     return joined(ds, "From your own steps", columns, remark, dim=dim, longest=30)

@@ -6,8 +6,8 @@ import xarray as xr
 from flamrad.dataset.rounding import ABSENT
 from flamrad.dataset.verdict import assumed_uncertainties
 from flamrad.present.report.contents import assumed, numbers, relative_budget, source_names, words
-from flamrad.present.report.markup import Row, Table
-from flamrad.present.report.tables.columns import Column, joined
+from flamrad.present.report.markup import HtmlTable, Row
+from flamrad.present.report.tables.variable_columns import Column, joined
 
 _SLIGHT = 0.005  # per cent
 
@@ -20,17 +20,17 @@ def _largest_sources(ds: xr.Dataset, symbol: str, name: str) -> Column:
     return f"Largest source in {symbol}", "share of the variance", cells
 
 
-def of_measurements(ds: xr.Dataset) -> Table | None:
+def of_measurements(ds: xr.Dataset) -> HtmlTable | None:
     results = ("εt", "emittance_total"), ("εp", "emittance_particles")
     return joined(ds, "", [_largest_sources(ds, *result) for result in results])
 
 
-def of_materials(ds: xr.Dataset) -> Table | None:
+def of_materials(ds: xr.Dataset) -> HtmlTable | None:
     results = ("the path's K", "path_absorption_constant"), ("the two-layer K", "absorption_constant")
     return joined(ds, "", [_largest_sources(ds, *result) for result in results], dim="material")
 
 
-def assumptions(ds: xr.Dataset) -> Table | None:
+def assumptions(ds: xr.Dataset) -> HtmlTable | None:
     """Each input that was given a typical uncertainty, with the most that it does to any K and any εt."""
     path, two_layer, total = (
         relative_budget(ds, name).max(0, initial=0)
@@ -54,7 +54,7 @@ def assumptions(ds: xr.Dataset) -> Table | None:
     if best := next((key for key in order if key in sizes and any(effects[key])), None):
         remark += f" The one most worth stating is {best}."
     remark += ' Write a standard uncertainty after a ±, as in "1000 ± 2 degC".'
-    return Table("Assumed uncertainties", headings, rows, remark) if rows else None
+    return HtmlTable("Assumed uncertainties", headings, rows, remark) if rows else None
 
 
 def _effect(percent: float) -> str:

@@ -25,12 +25,12 @@ from flamrad.present.methods_paragraph import methods_paragraph
 from flamrad.present.report import check_tally
 from flamrad.present.report.catalogue import draw_all, plates_of
 from flamrad.present.report.contents import pooled, settings, severities, words
-from flamrad.present.report.markup import Table, fill, inline_svg
+from flamrad.present.report.markup import HtmlTable, fill, inline_svg
 from flamrad.present.report.tables import details, optical, results, uncertainty_sources
 from flamrad.present.report.tables.hidden_errors import hidden_errors
 from flamrad.present.verdict_text import standing, verdict_lines
 
-_Maker = Callable[[xr.Dataset], Table | None]
+_Maker = Callable[[xr.Dataset], HtmlTable | None]
 _RESULTS: tuple[_Maker, ...] = (
     results.constants,
     results.measurements,
@@ -62,7 +62,7 @@ class _Section:
     title: str
     svg: Markup | None
     caption: str
-    tables: list[Table]
+    tables: list[HtmlTable]
 
 
 def _sections(ds: xr.Dataset) -> Iterator[_Section]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from flamrad.dataset.access import Finding
-from flamrad.dataset.faults import Estimate
+from flamrad.dataset.faults import FittedFault
 from flamrad.dataset.flags import Flag
 from flamrad.reconciliation.adjustment import Adjustment
 from flamrad.reconciliation.hypotheses import (
@@ -13,15 +13,15 @@ from flamrad.reconciliation.hypotheses import (
     NOT_GRAY,
     UNBURNT,
     Diagnosis,
-    Explanation,
+    Refit,
     worst_reading,
 )
 
 
-def _says(found: Explanation) -> str:
+def _says(found: Refit) -> str:
     flames = [found.fit.blocks[at].flame for at in found.hypothesis.flames]
     media, optics = [flame.model.medium for flame in flames], flames[0].model.spectrograph
-    estimate = Estimate(
+    estimate = FittedFault(
         found.size,
         flames[0].sight.name,
         float(np.mean([medium.temperature @ medium.length / medium.length.sum() for medium in media])),

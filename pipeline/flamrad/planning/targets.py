@@ -12,13 +12,13 @@ HALF = 0.5  # of an error: what more care or a better instrument can usually giv
 
 
 @dataclass(frozen=True)
-class Part:
+class RigPart:
     title: str
     better: str  # with its errors halved
     sources: str  # a pattern for their names in the budget
 
 
-WIRE = Part(
+WIRE = RigPart(
     "the gas temperature",
     "a better wire, with half the error",
     r"thermocouple|measurement\.temperature|wire|correlation|zero diameter",
@@ -26,31 +26,31 @@ WIRE = Part(
 # A line belongs to the first part that matches it.
 PARTS = (
     WIRE,
-    Part("the traverses' points", "traverses that miss half as much", r"traverse(s miss|'s repeats)"),
-    Part("the particles' temperature", "a particle temperature twice as good", r"particles\.temperature"),
-    Part("the loadings", "loadings known twice as well", r"particles\.(?!breadth)|particle_loading"),
-    Part("the density", "a density known twice as well", r"density"),
-    Part("the path length", "a path length known twice as well", r"path_length|breadth"),
-    Part("the walls", "wall temperatures known twice as well", r"wall_temperature"),
-    Part("the gas", "a gas known twice as well", r"gas |model_factor|pressure"),
-    Part("the noise", "half the noise, as from four times the readings", r"noise|scatter|flicker|repeat"),
-    Part("the calibration", "an instrument calibrated twice as well", r""),
+    RigPart("the traverses' points", "traverses that miss half as much", r"traverse(s miss|'s repeats)"),
+    RigPart("the particles' temperature", "a particle temperature twice as good", r"particles\.temperature"),
+    RigPart("the loadings", "loadings known twice as well", r"particles\.(?!breadth)|particle_loading"),
+    RigPart("the density", "a density known twice as well", r"density"),
+    RigPart("the path length", "a path length known twice as well", r"path_length|breadth"),
+    RigPart("the walls", "wall temperatures known twice as well", r"wall_temperature"),
+    RigPart("the gas", "a gas known twice as well", r"gas |model_factor|pressure"),
+    RigPart("the noise", "half the noise, as from four times the readings", r"noise|scatter|flicker|repeat"),
+    RigPart("the calibration", "an instrument calibrated twice as well", r""),
 )
 
 
-def part_of(source: str) -> Part:
+def part_of(source: str) -> RigPart:
     return next(part for part in PARTS if re.search(part.sources, source))
 
 
-def by_part(budget: Budget) -> dict[Part, float]:
+def by_part(budget: Budget) -> dict[RigPart, float]:
     """The largest first."""
-    shares: dict[Part, float] = {}
+    shares: dict[RigPart, float] = {}
     for source, share in budget.items():
         shares[part_of(source)] = float(np.hypot(shares.get(part_of(source), 0.0), share))
     return dict(sorted(shares.items(), key=lambda entry: -entry[1]))
 
 
-def with_smaller(budget: Budget, parts: Iterable[Part], factor: float = HALF) -> Budget:
+def with_smaller(budget: Budget, parts: Iterable[RigPart], factor: float = HALF) -> Budget:
     """K follows small errors in proportion, so their lines shrink with them."""
     chosen = set(parts)
     return {source: share * (factor if part_of(source) in chosen else 1) for source, share in budget.items()}
@@ -61,7 +61,7 @@ class Route:
     """A way to a target. It is within reach if `factor` is no less than HALF."""
 
     design: str  # the change in the flames; empty for none
-    parts: tuple[Part, ...]
+    parts: tuple[RigPart, ...]
     factor: float  # on those parts' errors
     uncertainty: float
     shares: tuple[float, ...]  # of those parts, before they are made smaller

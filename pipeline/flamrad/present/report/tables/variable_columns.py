@@ -8,7 +8,7 @@ import xarray as xr
 from flamrad.dataset.bounds import FORM_HEADING, FORM_IN_WORDS
 from flamrad.dataset.rounding import ABSENT, in_one_notation
 from flamrad.present.report.contents import excluded, foremost, numbers, ranks, severities, words
-from flamrad.present.report.markup import Row, Table
+from flamrad.present.report.markup import HtmlTable, Row
 from flamrad.present.report.wording import typeset
 
 EXCERPT = 10  # rows
@@ -56,7 +56,7 @@ def joined(
     dim: str = "measurement",
     only: Sequence[bool] | None = None,
     longest: int = 16,
-) -> Table | None:
+) -> HtmlTable | None:
     """A row for each measurement or material that has a value, or for those that `only` marks."""
     names, states, rank = words(ds, dim), severities(ds, dim), ranks(ds, dim)
     left_out = excluded(ds) if dim == "measurement" else np.zeros(len(names), bool)
@@ -67,4 +67,4 @@ def joined(
     rows = {i: Row([names[i], *(cells[i] for *_, cells in columns)], states[i], left_out[i]) for i in kept}
     excerpt = [rows[i] for i in foremost({i: rank[i] for i in kept}, EXCERPT)] if len(rows) > longest else []
     headings = [(dim.capitalize(), ""), *((heading, unit) for heading, unit, _ in columns)]
-    return Table(title, headings, list(rows.values()), remark, excerpt) if rows and columns else None
+    return HtmlTable(title, headings, list(rows.values()), remark, excerpt) if rows and columns else None

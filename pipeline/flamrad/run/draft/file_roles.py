@@ -8,7 +8,7 @@ from flamrad.errors import InputError
 from flamrad.run.draft.earlier import Earlier, Keys, table_blocks
 from flamrad.run.draft.grouping import Group, folded, group, stem
 from flamrad.run.draft.items import Holds, Item
-from flamrad.run.draft.standards import find_darks, find_standards
+from flamrad.run.draft.standard_scans import find_darks, find_standards
 from flamrad.run.draft.survey import CALIBRATION, Survey
 from flamrad.run.keys.logbook_file import LogbookFile
 from flamrad.run.keys.marks import PLACEHOLDER
@@ -19,7 +19,7 @@ STANDARDS = (Holds.BLACKBODY, Holds.LAMP, Holds.FILM)
 
 
 @dataclass
-class Plan:
+class FileRoles:
     found: Survey
     earlier: Earlier
     logbook: str = ""
@@ -72,7 +72,7 @@ def _free_name(folder: Path) -> str:
     return next(name for name in names if name not in taken)
 
 
-def _take_logbook(plan: Plan) -> None:
+def _take_logbook(plan: FileRoles) -> None:
     """The user's own logbook says which files are measurements, and so outranks their names."""
     found = plan.found
     books = sorted(found.of(Holds.LOGBOOK), key=lambda book: (book.label.count("/"), "log" not in book.label))
@@ -84,7 +84,7 @@ def _take_logbook(plan: Plan) -> None:
         plan.blocks = table_blocks(spec, found.folder)
 
 
-def _choose_calibration(plan: Plan) -> None:
+def _choose_calibration(plan: FileRoles) -> None:
     found, old = plan.found, plan.earlier.run.get("calibration")
     if found.calibrations:
         plan.calibration = found.calibrations[0] if len(found.calibrations) == 1 else PLACEHOLDER
@@ -98,8 +98,8 @@ def _choose_calibration(plan: Plan) -> None:
             plan.inherited = stated if isinstance(stated, dict) else {}
 
 
-def make_plan(found: Survey, earlier: Earlier) -> Plan:
-    plan = Plan(found, earlier, _free_name(found.folder))
+def make_plan(found: Survey, earlier: Earlier) -> FileRoles:
+    plan = FileRoles(found, earlier, _free_name(found.folder))
     if found.of(Holds.LOGBOOK):
         _take_logbook(plan)
     named = {leaf for at, leaf in walk(plan.blocks or []) if at[-1] == "file" and "scans" in at}

@@ -14,7 +14,7 @@ from flamrad.physics.radiation.fluctuations import gaussian_states
 from flamrad.physics.radiation.planck import total_intensity
 
 
-class Variable(NamedTuple):
+class PathResult(NamedTuple):
     units: str
     long_name: str
     spectral: bool = False
@@ -28,32 +28,32 @@ _LINEAR_MEAN = (
 
 
 VARIABLES = {
-    "spectral_intensity": Variable("W m-2 sr-1 cm", "intensity per unit wavenumber (per cm-1)", True),
-    "transmittance": Variable("1", "spectral transmittance of the whole path", True),
-    "total_intensity": Variable("W m-2 sr-1", "intensity with the wall and soot beyond the band"),
-    "band_intensity": Variable("W m-2 sr-1", "intensity between the limits of the band"),
-    "total_transmittance": Variable(
+    "spectral_intensity": PathResult("W m-2 sr-1 cm", "intensity per unit wavenumber (per cm-1)", True),
+    "transmittance": PathResult("1", "spectral transmittance of the whole path", True),
+    "total_intensity": PathResult("W m-2 sr-1", "intensity with the wall and soot beyond the band"),
+    "band_intensity": PathResult("W m-2 sr-1", "intensity between the limits of the band"),
+    "total_transmittance": PathResult(
         "1",
         "share of the far wall's radiation that arrives",
         comment="Over the whole spectrum. RADCAL's transmissivity covers only the band.",
     ),
-    "emissivity": Variable(
+    "emissivity": PathResult(
         "1", "emission of the path over a blackbody's at the mean temperature", comment=_LINEAR_MEAN
     ),
-    "planck_mean_absorption": Variable(
+    "planck_mean_absorption": PathResult(
         "m-1", "Planck-mean absorption coefficient (optically thin limit)", comment=_LINEAR_MEAN
     ),
-    "path_mean_absorption": Variable("m-1", "path-mean absorption coefficient, -ln(1 - emissivity)/length"),
-    "mean_temperature": Variable(
+    "path_mean_absorption": PathResult("m-1", "path-mean absorption coefficient, -ln(1 - emissivity)/length"),
+    "mean_temperature": PathResult(
         "K", "fourth-power mean temperature over the length, and over any fluctuations"
     ),
-    "path_length": Variable("m", "length of the path"),
+    "path_length": PathResult("m", "length of the path"),
 }
 # Of particles that scatter: Planck means at the mean temperature, for the mean loading over the length.
 SCATTERING = {
-    "particle_absorption": Variable("m-1", "Planck-mean absorption coefficient of the particles"),
-    "particle_scattering": Variable("m-1", "Planck-mean scattering coefficient of the particles"),
-    "particle_asymmetry": Variable("1", "mean cosine of the angle through which the particles scatter"),
+    "particle_absorption": PathResult("m-1", "Planck-mean absorption coefficient of the particles"),
+    "particle_scattering": PathResult("m-1", "Planck-mean scattering coefficient of the particles"),
+    "particle_asymmetry": PathResult("1", "mean cosine of the angle through which the particles scatter"),
 }
 FLAGS = {
     "temperature_outside_range": 1,
