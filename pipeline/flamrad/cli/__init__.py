@@ -1,6 +1,7 @@
 """The command line: one module per command, each with a function of the command's name."""
 
 import atexit
+import ctypes
 import gc
 import importlib
 import os
@@ -48,12 +49,21 @@ def build_app(commands: Sequence[str] = COMMANDS) -> typer.Typer:
     return app
 
 
+def _keep_freed_memory() -> None:
+    """glibc would hand each batch of draws back to the system, and mapping the next costs 5 % of a run."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        trim_threshold, mmap_threshold = -1, -3  # their numbers in malloc.h
+        mallopt(trim_threshold, 2**27)
+        mallopt(mmap_threshold, 2**25)
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Exit status: 0 done, 1 a run failed or differs, 2 wrong usage."""
     # The arrays are small, so BLAS threads only compete with worker processes.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(50_000)  # loading the libraries makes many objects and little garbage
+    gc.set_threshold(500_000)  # loading the libraries makes many objects and little garbage
     atexit.register(gc.freeze)  # and searching those for garbage at the exit takes a tenth of a second
+    _keep_freed_memory()
     keep_between_runs()
     spell_out_what_cannot_be_encoded()
     first = (sys.argv[1:] if arguments is None else arguments)[:1]

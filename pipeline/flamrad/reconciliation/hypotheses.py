@@ -12,7 +12,8 @@ from flamrad.reconciliation.observations import Observed
 from flamrad.reconciliation.priors import first_points
 
 SIGNIFICANT = 9.0  # a fall in χ² of three standard deviations; some fifteen faults are tried on each run
-WORTH_A_REFIT = 4.0  # the same in the linear test, which may be this far short for a large fault
+PROMISING = 6.0  # the fall that the best fault must give in the linear test, for any to be refitted
+WORTH_A_REFIT = 4.0  # the fall that each other fault must then give in that test
 ALIKE = 6.0  # faults are named together unless one is twenty times as likely as the other
 MOST_NAMED = 4
 UNLIKELY = 1e-4  # the chance of the χ² that is left, below which the run is unexplained
@@ -173,6 +174,8 @@ def explanations(
         if (size > 0 or hypothesis.fault.either_sign) and fall > best.get(name, (WORTH_A_REFIT,))[0]:
             best[name] = fall, (hypothesis, slope, size)
     ranked = sorted(best.values(), key=lambda entry: -entry[0])[:_MOST_REFITS]
+    if not ranked or ranked[0][0] < PROMISING:
+        return []
     refits = [_refit(fit, *found) for fall, found in ranked if fall > ranked[0][0] / _FAR_BEHIND]
     return sorted(refits, key=lambda found: -found.support)
 

@@ -15,7 +15,13 @@ from flamrad.run.keys.requirements import backdrops
 from flamrad.sightline.absorption_law import Law
 from flamrad.sightline.backlit import BacklitSet, intensities, trios
 from flamrad.sightline.band import band_nodes, band_of
-from flamrad.sightline.continuum import Continuum, find_continuum, has_few_colours, has_gas_temperature
+from flamrad.sightline.continuum import (
+    ATOMIC,
+    Continuum,
+    find_continuum,
+    has_few_colours,
+    has_gas_temperature,
+)
 from flamrad.sightline.flame_model import Changes, FlameModel
 from flamrad.sightline.media import (
     METHANE,
@@ -30,7 +36,6 @@ from flamrad.sightline.spectrograph import Calibrator
 from flamrad.signals.sampling import bridge
 
 BIN_WIDTH = 0.08  # in ln λ: wider than a slit and a gas band's lobes, and about twenty from 1.3 to 7.5 µm
-_ATOMIC = 1e-6  # m; below it a flame may show lines of sodium and potassium, which the model lacks
 
 
 @dataclass(frozen=True)
@@ -52,7 +57,7 @@ class Bins:
             known &= np.isclose(grid[:, None], sight.spectrum.x, rtol=1e-6, atol=0).any(1)
         elif (
             known.any()
-            and grid[0] < _ATOMIC
+            and grid[0] < ATOMIC
             and isinstance(light := find_continuum(ds, run, index), Continuum)
         ):
             known &= ~np.broadcast_to(light.lines if light.lines.any() else False, light.grid.shape)[nodes]

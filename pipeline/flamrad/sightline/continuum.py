@@ -28,6 +28,7 @@ MOST_COLOURS = 11  # a spectrum of no more readings is a pyrometer's, and shows 
 LEAST_SPAN, LEAST_COLOUR_SPAN = 1.15, 1.08  # longest over shortest wavelength
 # A wall that gives less of the continuum than this is left in. Taking out the gas takes out most of it.
 COLD_WALL, COLD_WALL_WITH_GAS = 0.003, 0.03
+ATOMIC = 1.2e-6  # m; a spectrum that starts beyond this has no lines of sodium or potassium that matter
 # A few colours cannot show their noise. This is a blackbody's light at 0.65 µm and 935 K, about where the
 # range of a two-colour pyrometer begins.
 PYROMETER_NOISE = 0.05e6  # W m-2 sr-1 m-1
@@ -192,7 +193,7 @@ def _clear_bins(ds: Readable, found: Continuum) -> Continuum | Obstacle:
         covered = max(covered, near, key=lambda bins: _span(grid, bins))
     if covered and _span(grid, covered) < LEAST_SPAN:
         return Obstacle.TOO_CLOSE
-    lines = find_lines(grid, spectrum, noise, covered)
+    lines = find_lines(grid, spectrum, noise, covered) if grid[0] < ATOMIC else np.zeros(grid.size, bool)
     between = (nodes[~lines[nodes]] for nodes in covered)
     clear = [
         nodes for nodes in between if nodes.size and gas_windows.stands_clear(spectrum[nodes], noise[nodes])

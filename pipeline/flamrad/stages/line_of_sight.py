@@ -75,7 +75,8 @@ def _gas_steps(work: Work, clean: Clean, moved: _Moved, emittance: Array) -> tup
         return moved.step_to(emittance, 0.0, "amount"), 0.0, 1.0
     expected = clean.doubt * work.draws.normal(_EXPECTED_GAS)
     lacking = emittance - moved.model(expected, 0.0)[0]
-    amount = expected + clean.gas_share * lacking / clean.solved.slope("amount")
+    slope = clean.solved.slope("amount")  # nil where the gas is clear in the band
+    amount = expected + (clean.gas_share * lacking / slope if slope else 0.0)
     modelled, wall = moved.model(amount, 0.0)
     return amount, 0.0, 1 + (emittance - modelled) / wall
 

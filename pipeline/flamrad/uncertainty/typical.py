@@ -165,19 +165,23 @@ def typical_of(group: str) -> Typical | None:
     return TYPICAL[max(matches, key=len)] if matches else None
 
 
-def _values(run: Run, sight: LineOfSight) -> Iterator[Value]:
-    """Every value that the measurement may depend on."""
+def _values(run: Run, sight: LineOfSight, walked: dict[int, list[Value]]) -> Iterator[Value]:
+    """Every value that the measurement may depend on. Tables that measurements share are `walked` once."""
     tables: list[object] = [sight.keys, sight.setup, sight.probe, run.keys.materials.get(sight.keys.material)]
     for scan in sight.scans:
         tables += [run.instrument_of(scan).keys, scan.spec]
-    return (leaf for _, leaf in walk(tables) if isinstance(leaf, Value))
+    for table in tables:
+        if id(table) not in walked:
+            walked[id(table)] = [leaf for _, leaf in walk(table) if isinstance(leaf, Value)]
+        yield from walked[id(table)]
 
 
 def assume_typical(run: Run) -> None:
     """Give each value without a ± its typical one. A value that several measurements use gets the largest."""
     stated, assumed = set(), []
+    walked: dict[int, list[Value]] = {}
     for sight in run.sights:
-        for value in _values(run, sight):
+        for value in _values(run, sight, walked):
             if value.source is None:
                 continue
             if value.u is not None and not value.assumed:
