@@ -110,3 +110,11 @@ def test_a_blackbody_logged_a_little_differently_on_two_days_errs_alike(rig):
         np.corrcoef(monday.draws_emittance_particles[:, 1], tuesday.draws_emittance_particles[:, 1])[0, 1]
         > 0.999
     )
+
+
+def test_a_gas_only_is_another_flame_and_that_weighs_most_on_a_thin_cloud():
+    fraction, gas = 5e-7, 0.09
+    ds = flamrad.reduce(powder_run((fraction,), gas, unstated="typical"), draws=100)
+    part = ds.budget_path_absorption_constant.sel(source="the gas_only is another flame").item()
+    # −ln(1 − εp) = ln(1 − εg) − ln(1 − εt), and K is that over v·S0.
+    assert part == pytest.approx(0.02 * gas / (1 - gas) / (fraction * 0.2), rel=0.05)

@@ -487,8 +487,9 @@ CORRECTIONS = (
         3,
         "The draws do not depend on names",
         "A run's name, and those of its measurements, chose the random numbers behind the fits' weights. "
-        "K moves by a small part of its ±, and each ± by about 1 %.",
-        "Nobody, unless the last digits matter.",
+        "K moves by a small part of its ±, and each ± by about 1 %. The ± of εg also gains the 2 % by which "
+        "a gas_only may differ from the flame's own gas.",
+        "Runs of thin clouds, whose ± was a tenth too small.",
         lambda case: case.weighed,
         _WEIGHTS,
         _FIT,

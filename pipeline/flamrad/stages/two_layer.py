@@ -15,7 +15,7 @@ from flamrad.run.keys.fields import Source
 from flamrad.run.keys.run_file import MODEL, Particles
 from flamrad.sightline.band import band_nodes, band_of
 from flamrad.sightline.segments import points_in_order, profile, segment_lengths
-from flamrad.uncertainty.typical import LOADING
+from flamrad.uncertainty.typical import LOADING, OTHER_FLAME
 
 DENSEST = 0.01  # volume fraction; a flame holds about 1e-6
 _PROFILE = Source("particle_loading", "the traverse's particle_loading", True, True)
@@ -92,8 +92,24 @@ def find_thickness(work: Work) -> None:
         work.put_at(index, absorption_thickness=rows(work, "volume_fraction", index) * breadth)
 
 
+def _measured_gas(work: Work, other: int, typical: bool) -> Array:
+    """A gas_only is another flame. How it differs is common to all its points, so no scatter shows that."""
+    emittance = rows(work, "emittance_total", other)
+    if not typical:
+        return emittance
+    wall, flame = (rows(work, name, other)[0] for name in ("far_wall_temperature", "mean_temperature"))
+    of_wall, of_flame = band_intensity(*band_of(work, other), np.array([np.nan_to_num(wall), flame]))
+    own = np.fmax(emittance - of_wall / np.maximum(of_flame, 1e-300), 0)
+    key = f"{work.run.name}/{work.run.sights[other].name}/another flame"
+    source = Source(key, "the gas_only is another flame", True, assumed=True)
+    return np.asarray(emittance + OTHER_FLAME * own * work.draws.normal(source))
+
+
 @step(
-    reads=("band_lower", "band_upper", "emittance_total", "predicted_intensity", "mean_temperature"),
+    reads=(
+        *("band_lower", "band_upper", "far_wall_temperature", "mean_temperature"),
+        *("emittance_total", "predicted_intensity"),
+    ),
     writes=("emittance_gas",),
 )
 def find_gas_emittance(work: Work) -> None:
@@ -103,10 +119,8 @@ def find_gas_emittance(work: Work) -> None:
             blackbody = band_intensity(*band_of(work, index), rows(work, "mean_temperature", index))
             predicted = rows(work, "predicted_intensity", index) / blackbody
             work.put_at(index, emittance_gas=work.draws.value(sight.setup.model_factor) * predicted)
-        elif sight.keys.gas_only:
-            work.put_at(
-                index, emittance_gas=rows(work, "emittance_total", work.run.index_of(sight.keys.gas_only))
-            )
+        elif (other := work.run.partner_of(index)) is not None:
+            work.put_at(index, emittance_gas=_measured_gas(work, other, sight.setup.unstated == "typical"))
 
 
 @step(reads=("emittance_total", "emittance_gas"), writes=("emittance_particles",))

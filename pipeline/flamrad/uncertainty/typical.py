@@ -21,6 +21,7 @@ _TOLERANCES = {"R": (1.5, 0.0025), "S": (1.5, 0.0025), "B": (0.0, 0.005)}
 _BASE_METAL = (2.2, 0.0075)  # types K and N, and any wire whose type is not given
 GAS_TEMPERATURE = 0.015
 LOADING = 0.05
+OTHER_FLAME = 0.02  # of the gas's emittance: how well a flame's radiation, traverse and gas repeat together
 _NUSSELT = 0.1
 _OURS = "flamrad's estimate"
 
