@@ -92,6 +92,13 @@ def test_a_thick_cloud_that_dims_as_it_thickens_is_still_solved():
     assert -np.log1p(-ds.path_emittance_particles.values[1:]) == pytest.approx(depths, rel=0.02)
 
 
+def test_a_k_from_opaque_clouds_alone_is_flagged():
+    ds = quickly(cloud_run((3.0, 6.0, 9.0)))
+    assert ds.path_absorption_constant[0] == pytest.approx(K, rel=0.05)
+    assert "outermost layer" in warned(ds, "path_not_solved")
+    assert not warned(quickly(cloud_run((0.5, 1.0, 6.0))), "path_not_solved")
+
+
 def test_the_end_that_faces_the_window_matters():
     run = cloud_run((0.5, 1.0), lopsided)
     for measurement in run["measurement"]:

@@ -3,13 +3,15 @@
 import numpy as np
 import xarray as xr
 
-from flamrad.checks.outcomes import Outcomes, check, failed, not_possible, passed, remark
-from flamrad.dataset.access import number, texts
+from flamrad.checks.outcomes import Outcomes, check, failed, judged, not_possible, passed, remark
+from flamrad.dataset.access import number, texts, values
+from flamrad.dataset.fit_points import PATH_Y, members_of
 from flamrad.dataset.flags import Flag
 from flamrad.physics.radiation.planck import band_intensity
 from flamrad.run.data.model import Run
 from flamrad.sightline.band import band_of
 
+OPAQUE = 0.99  # an emittance at which only the first fifth of the path is seen
 SCATTERED = 0.05  # of the particles' own emission; the side walls' light that they may scatter
 
 
@@ -34,6 +36,21 @@ def path_solved(ds: xr.Dataset, run: Run) -> Outcomes:
         # Between like flames before a cold wall, the fuel makes no difference worth a note.
         if assumed[index] and abs(number(ds, "path_fuel_effect", index)) > 0.01:
             yield remark(sight.name, Flag.GAS_ASSUMED, f"It is taken to hold {assumed[index]}.")
+
+
+@check("solve_line_of_sight")
+def clouds_seen_through(ds: xr.Dataset) -> Outcomes:
+    """The path's K rests on clouds that the instrument sees into."""
+    names = texts(ds, "measurement")
+    for at, members in enumerate(members_of(ds, PATH_Y)):
+        if members.size and np.isfinite(number(ds, "path_absorption_constant", at)):
+            emittances = values(ds, PATH_Y, members)
+            text = (
+                "Most of these clouds are opaque, so K rests on how cool their outermost layer is, and may "
+                "be off by more than its ±."
+            )
+            name = names[members[np.argmax(emittances)]]
+            yield judged(name, np.median(emittances) > OPAQUE, Flag.PATH_NOT_SOLVED, text)
 
 
 @check("solve_line_of_sight", of_flames=True)

@@ -131,6 +131,8 @@ def _result(diagnosis: Diagnosis, reach: Array) -> CheckResult:
     tested = {tried.fault.name for tried, size in zip(diagnosis.tried, reach, strict=True) if size < np.inf}
     if diagnosis.suspects or diagnosis.unexplained:
         return CheckResult(CHECK, TITLE, FAILED, "", True)
+    if not diagnosis.fit.converged:
+        return CheckResult(CHECK, TITLE, NOT_POSSIBLE, "The fit of the run's model did not settle.", True)
     if tested.intersection(_SCALES):
         return CheckResult(CHECK, TITLE, PASSED, "", True)
     needs = "To test the instrument's scale and the temperatures, take a gas analysis or a spectrum."
