@@ -53,7 +53,8 @@ def test_the_example_replaces_no_file(command, tmp_path):
 def test_other_prisms_scales_and_slits_give_the_truth_within_the_uncertainty(tmp_path, optics):
     campaign = simulate(7, optics)
     campaign.write(tmp_path)
-    ds = flamrad.reduce(tmp_path / MONOCHROMATOR, draws=40)
+    # The simulator has only the errors that its files state.
+    ds = flamrad.reduce(tmp_path / MONOCHROMATOR, draws=40, overrides={"setup.unstated": "exact"})
     for quantity, truth in vars(campaign.truths[MONOCHROMATOR]).items():
         found = ds.sel({ds[quantity].dims[0]: list(truth)})
         assert np.all(np.abs(found[quantity] - list(truth.values())) < 3 * found[f"u_{quantity}"])

@@ -238,6 +238,14 @@ class Diagnosis:
     unexplained: bool = False
 
 
+def _sound_again(fit: Adjustment, refit: Refit) -> Adjustment:
+    """With no fault, from where a fault's fit has ended. That may only have found a better minimum."""
+    points = [refit.fit.point(at) for at in range(len(fit.blocks))]
+    for at in refit.hypothesis.flames:
+        points[at] |= {name: fit.point(at).get(name, 0.0) for name in refit.hypothesis.fault.changes}
+    return adjust(fit.blocks, points)
+
+
 def diagnose(blocks: Sequence[Block], grating: bool) -> Diagnosis:
     """A departure is accepted before a fault that explains no more, as it is the commoner thing."""
     fit = adjust(blocks, first_points(blocks))
@@ -249,6 +257,9 @@ def diagnose(blocks: Sequence[Block], grating: bool) -> Diagnosis:
         best = max((found.fall for found in ranked), default=0.0)
         if best < SIGNIFICANT and not is_unlikely(fit):
             return Diagnosis(fit, tried, slopes, accepted)
+        if ranked and (again := _sound_again(fit, ranked[0])).chi_square < fit.chi_square - max(best / 2, 1):
+            fit = again
+            continue
         left_by_fault = not (ranked and ranked[0].suffices)
         least = (WORTH_A_REFIT if left_by_fault else best) / _LINEAR_SHORTFALL
         refits = [(with_departure(fit, d, least), d) for d in DEPARTURES if d not in accepted]

@@ -54,6 +54,7 @@ FREE = 6.0  # in the logarithm of what is not known at all
 RICHEST_IN_AIR = 1.5
 _FLICKER_REACH = 3  # bins
 _AMOUNTS = np.array([0.0, -2.0, -5.0, -10.0])  # logarithms of factors on an assumed gas
+_CLOUDS = np.array([0.0, -0.25, -0.6, -1.2])  # and on the first guess at a cloud
 
 
 class InputErrors:
@@ -238,9 +239,11 @@ def first_points(blocks: Sequence[Block]) -> list[dict[str, float]]:
         if flame.bins and flame.family not in gases:
             gases[flame.family] = {}
             for gas in flame.gas.unknown:
-                trials = flame.modelled(**block.start, **{gas: _AMOUNTS})
+                # The first guess at a cloud may hold the gas's absorption too, so thinner ones are tried.
+                amounts, clouds = np.meshgrid(_AMOUNTS, _CLOUDS if flame.laden else 0.0)
+                trials = flame.modelled(**block.start, **{gas: amounts.ravel(), "loading": clouds.ravel()})
                 misses = np.abs(trials - block.measured) / np.sqrt(block.noise.diagonal())
-                gases[flame.family][gas] = float(_AMOUNTS[np.argmin(np.log1p(misses).sum(-1))])
+                gases[flame.family][gas] = float(amounts.flat[np.argmin(np.log1p(misses).sum(-1))])
     found = (gases.get(block.flame.family, {}) for block in blocks)
     return [dict(block.start) | gas for block, gas in zip(blocks, found, strict=True)]
 

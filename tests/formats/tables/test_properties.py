@@ -4,7 +4,7 @@ from contextlib import suppress
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from flamrad.errors import InputError
@@ -22,6 +22,7 @@ READINGS = st.one_of(
     st.floats(-1e30, 1e30), st.integers(-900, 5000), st.decimals(-900, 900, places=3).map(float)
 )
 NO_CODES = Layout(missing=(1e35,))  # or else a lone -9999 would be one
+EXPONENTS = "position (µm) temperature (°C)\n5,0e-01 5,0e-01\n0,0e+00 1,0e+00".encode()  # e- is no unit here
 SPELLINGS = [
     repr,
     "{:.17e}".format,
@@ -86,6 +87,7 @@ def assert_reads_back(path, roles, rows):
 
 @settings(max_examples=300)
 @given(written())
+@example((["position", "temperature"], [(0.5, 0.5), (0, 1)], EXPONENTS))
 def test_a_table_reads_back_from_any_supported_text(path, case):
     roles, rows, data = case
     path.write_bytes(data)

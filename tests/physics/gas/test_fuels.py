@@ -49,11 +49,11 @@ def test_radcal_calls_methyl_methacrylate_mma(tmp_path):
 
 def test_a_path_without_them_does_not_load_them():
     script = (
-        "from flamrad.physics.gas import *; from flamrad.physics.gas import fuels, results\n"
+        "from flamrad.physics.gas import *; from flamrad.physics.gas import fuels, path_results\n"
         "import numpy as np\n"
         "paths = Paths(np.ones(1), 900.0, ATMOSPHERE, {'co2': 0.1, 'c2h4': 0.0})\n"
         "bands = default_bands().between(1e5, 5e5)\n"
-        "results.describe(paths, bands), outside_range(paths, bands)\n"
+        "path_results.describe(paths, bands), outside_range(paths, bands)\n"
         "assert fuels._fits.cache_info().misses == 0"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

@@ -27,7 +27,8 @@ _GAP = re.compile(
     r"|#[a-zä/0]{2,8}[!?]|#n/?[avd]",
     re.IGNORECASE,
 )
-_WITH_UNIT = re.compile(rf"({NUMBER}) *([^\d\s.,+-].*)")
+# An exponent is no unit, although e- is that of electrons.
+_WITH_UNIT = re.compile(rf"({NUMBER}) *(?![eEdD][-+]?\d)([^\d\s.,+-].*)")
 _READINGS = {
     mark: re.compile(
         rf"([-+]?) *(\d*|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+)(?:[{mark}](\d*))?"
