@@ -23,6 +23,7 @@ READINGS = st.one_of(
 )
 NO_CODES = Layout(missing=(1e35,))  # or else a lone -9999 would be one
 EXPONENTS = "position (µm) temperature (°C)\n5,0e-01 5,0e-01\n0,0e+00 1,0e+00".encode()  # e- is no unit here
+HUNDREDS = "position (µm) temperature (°C)\n0,5 0,5\n0,0 100,0".encode()  # "0 100" is no number here
 SPELLINGS = [
     repr,
     "{:.17e}".format,
@@ -88,6 +89,7 @@ def assert_reads_back(path, roles, rows):
 @settings(max_examples=300)
 @given(written())
 @example((["position", "temperature"], [(0.5, 0.5), (0, 1)], EXPONENTS))
+@example((["position", "temperature"], [(0.5, 0.5), (0, 100)], HUNDREDS))
 def test_a_table_reads_back_from_any_supported_text(path, case):
     roles, rows, data = case
     path.write_bytes(data)

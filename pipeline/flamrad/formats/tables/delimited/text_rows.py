@@ -19,6 +19,8 @@ _NAMED = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"
 _LONGEST_LINE = 100 * MAX_COLUMNS
 # Spaces that do not end a cell: "+  74.0" and "1:20:00 PM".
 _LOOSE = re.compile(r"(?<!\S)([-+−]) +(?=\d)|(:\d\d(?:[.,]\d{1,9})?) (?=[AaPp][Mm]\b)")
+# "0,5 100,0" is two numbers with decimal commas: its "5 100" is no evidence of grouped thousands.
+_SPACED_DECIMALS = re.compile(r"[^\s,]+,[^\s,]+(?: +[^\s,]+,[^\s,]+)+")
 _SPACED_CELL = re.compile(r'"([^"]*)"|([^ \t]+)')
 
 
@@ -84,6 +86,8 @@ def _numeric_share(grid: Grid, lines: list[str]) -> float:
     for line in lines:
         cells = [cell for cell in grid.split(line)[:50] if cell]
         values = sum(map(is_reading, cells))
+        if grid.separator == "," and _SPACED_DECIMALS.fullmatch(plain(line).strip()):
+            values = sum(is_reading(cell) for cell in cells if " " not in cell)
         if len(cells) > 1 and values:
             score += (values + sum(map(is_gap, cells))) / len(cells)
     return score * (0.75 if grid.separator == " " else 1)  # spaces also stand inside cells
